@@ -1,0 +1,40 @@
+"""stormpeaks: design levels from storm peaks, averaged over thresholds by cross-validation.
+
+The names listed here, with the functions of ``lib.plots`` and ``lib.studies``, are the public
+interface. Each loads on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "analyse": "analysis",
+    "Analysis": "results",
+    "ThresholdFit": "results",
+    "Distribution": "posterior.distribution",
+    "Posterior": "posterior.posterior",
+    "MDI": "model.priors",
+    "Cauchy": "model.priors",
+    "Flat": "model.priors",
+    "Jeffreys": "model.priors",
+    "elicit_cauchy": "model.elicitation",
+    "implied_shape": "model.elicitation",
+    "diagnose": "thresholds.diagnostics",
+    "load_dataset": "records.datasets",
+    "read_site": "records.site",
+    "InputError": "messages",
+    "AccuracyWarning": "messages",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'lib' has no attribute {name!r}")
+    return getattr(import_module(f"lib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,173 @@
+"""Storm peaks in, threshold-averaged result out."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lib.arrays import Array, as_floats, frozen, positive, whole
+from lib.messages import InputError, Notice
+from lib.model.priors import Flat, Prior, PriorLike, as_prior
+from lib.model.tally import Tally, tally
+from lib.posterior.posterior import Posterior
+from lib.results import Analysis, Run
+from lib.thresholds import candidates
+from lib.thresholds.cross_validation import Trial, exact_trials, sampled_trials
+from lib.thresholds.scores import PaperScore
+
+METHODS = ("exact", "sample")
+WEIGHTINGS = ("paper",)
+MOST_DRAWS = 1_000_000
+
+
+def analyse(
+    peaks: ArrayLike,
+    peaks_per_year: float | None = None,
+    *,
+    years: float | None = None,
+    quantiles: ArrayLike | None = None,
+    thresholds: ArrayLike | None = None,
+    validation: ArrayLike | None = None,
+    prior: PriorLike | None = None,
+    threshold_prior: ArrayLike | None = None,
+    exceedance_prior: tuple[float, float] = (0.5, 0.5),
+    method: str = "exact",
+    draws: int = 10_000,
+    seed: int | None = 0,
+    weighting: str = "paper",
+) -> Analysis:
+    """Weigh thresholds by Bayesian cross-validation, and average their predictions.
+
+    Parameters
+    ----------
+    peaks
+        Independent storm peaks: a list, array or series. NaN values are dropped and counted.
+    peaks_per_year, years
+        The mean number of peaks in a year, or the years of record. Give exactly one.
+    quantiles, thresholds
+        The candidate thresholds, as sample quantiles or in the units of the data. The default is
+        0, 5, ...%, up to the highest that leaves 50 excesses.
+    validation
+        The validation threshold, given in the same way as the candidates. Candidates above it
+        are left out, and the default is the highest. With a list, the result is for the highest
+        of them and ``by_validation`` holds them all.
+    prior
+        The prior of the GP parameters: ``MDI(0.6)`` by default, or ``Cauchy``, ``Flat``,
+        ``Jeffreys``, a name such as ``"cauchy:0.154"``, or a function of (scale, shape) that
+        returns a log density.
+    threshold_prior
+        A prior weight for each candidate. The default is equal weights.
+    exceedance_prior
+        The two parameters of the beta prior for the probability of exceeding a threshold.
+    method, draws, seed
+        ``"exact"`` integrates numerically. ``"sample"`` is the paper's Monte Carlo algorithm,
+        with so many draws from each posterior.
+    weighting
+        How thresholds are scored. ``"paper"`` is the paper's score.
+
+    Examples
+    --------
+    >>> peaks = 3 + np.random.default_rng(1).exponential(size=500)
+    >>> fit = analyse(peaks, peaks_per_year=10, quantiles=[0.5, 0.7, 0.9])
+    >>> fit.weights.shape, bool(9 < fit.return_level(100) < 13)
+    ((3,), True)
+    """
+    for value, name, allowed in [(method, "method", METHODS), (weighting, "weighting", WEIGHTINGS)]:
+        if value not in allowed:
+            raise InputError(f"Unknown {name} {value!r}. Use {' or '.join(allowed)}.")
+    values, notices = candidates.clean_peaks(peaks)
+    rate = _rate(values.size, peaks_per_year, years)
+    ordered = frozen(np.sort(values))
+    grid = candidates.choose(ordered, quantiles, thresholds, threshold_prior)
+    labels, validations = _validations(ordered, grid, validation)
+    levels = grid.thresholds[grid.thresholds <= validations[-1]]
+    beta = _beta_prior(exceedance_prior)
+
+    counted = tally(ordered, np.union1d(levels, validations))
+    model = as_prior(prior, float(np.mean(ordered[ordered > levels[0]]) - levels[0]))
+    model = _made_proper(model, counted, notices)
+    score = PaperScore(counted, validations, beta)
+    streams = None
+    if method == "sample":
+        if whole(draws, "draws", 500) > MOST_DRAWS:
+            raise InputError(f'draws must be at most {MOST_DRAWS:,}. Use method="exact" for more.')
+        streams = np.random.SeedSequence(None if seed is None else whole(seed, "seed", 0))
+        trials = sampled_trials(score, levels, model, draws, streams)
+    else:
+        trials = exact_trials(score, levels, model)
+    rng = np.random.default_rng(streams) if streams else None
+    posteriors = [
+        _posterior(ordered, float(level), trial, model, beta, rng)
+        for level, trial in zip(levels, trials, strict=True)
+    ]
+    run = Run(
+        frozen(values), rate, grid, labels, score, trials, posteriors, method, weighting, notices
+    )
+    return run.analysis(len(validations) - 1)
+
+
+def _rate(count: int, peaks_per_year: float | None, years: float | None) -> float:
+    if peaks_per_year is None and years is None:
+        raise InputError(
+            "The record length is unknown, and a design level depends on it. "
+            "Give years (--years) or peaks_per_year (--peaks-per-year)."
+        )
+    if years is None:
+        return positive(peaks_per_year, "The number of peaks a year")
+    if peaks_per_year is not None:
+        raise InputError("Give the years of record or the peaks per year, not both.")
+    return count / positive(years, "The number of years of record")
+
+
+def _validations(ordered: Array, grid: candidates.Candidates, wanted: Any) -> tuple[Array, Array]:
+    """The validation thresholds: as the user names them, and in the units of the data."""
+    if wanted is None:
+        names = grid.thresholds if grid.in_data_units else grid.quantiles
+        return names[-1:], grid.thresholds[-1:]
+    shares, levels = candidates.resolve(ordered, wanted, grid.in_data_units, "validation")
+    # A level that differs from a candidate by rounding alone is that candidate.
+    nearest = grid.thresholds[np.abs(levels[:, None] - grid.thresholds).argmin(axis=1)]
+    levels = np.where(np.abs(levels - nearest) < 1e-11 * np.ptp(ordered), nearest, levels)
+    if not grid.prior[grid.thresholds <= levels.min()].any():
+        raise InputError("No candidate threshold lies at or below the validation threshold. Raise it.")
+    order = np.argsort(levels)
+    return (levels if grid.in_data_units else shares)[order], levels[order]
+
+
+def _beta_prior(parameters: Any) -> tuple[float, float]:
+    pair = as_floats(parameters, "exceedance_prior")
+    if pair.shape != (2,) or not np.all((pair > 0) & np.isfinite(pair)):
+        raise InputError("exceedance_prior must be two numbers above zero, such as (0.5, 0.5).")
+    return float(pair[0]), float(pair[1])
+
+
+def _made_proper(prior: Prior, peaks: Tally, notices: list[Notice]) -> Prior:
+    """Cut the flat prior at -1 if the largest peak is tied, with or without one peak left out.
+
+    Below ξ = -1 the density is infinite at its end point. One peak there can be integrated
+    over, but two cannot.
+    """
+    if isinstance(prior, Flat) and prior.lower < -1 and peaks.counts[-2:].max() > 1:
+        message = (
+            "The largest peaks are tied, so the flat prior gives no proper posterior. "
+            "It was cut at a shape of -1; choose flat:-1 to do that yourself."
+        )
+        notices.append(Notice("improper_posterior", message))
+        return Flat(-1)
+    return prior
+
+
+def _posterior(
+    ordered: Array,
+    threshold: float,
+    trial: Trial,
+    prior: Prior,
+    beta: tuple[float, float],
+    rng: np.random.Generator | None,
+) -> Posterior:
+    n = float(trial.sample.n[0])
+    beta = beta[0] + n, beta[1] + ordered.size - n
+    drawn = rng.beta(*beta, trial.draws.w.size) if rng and trial.draws else None
+    return Posterior(
+        threshold, prior, ordered, beta, trial.sample, trial.window, trial.size, trial.draws, drawn
+    )

@@ -1,0 +1,101 @@
+"""The checks behind a result's warnings. Each says what is wrong and what to do about it."""
+
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lib.messages import AccuracyWarning, Notice
+from lib.model.priors import Cauchy
+from lib.tables import percent
+from lib.thresholds.candidates import ADVISED_EXCESSES
+from lib.thresholds.cross_validation import TOLERANCE
+
+if TYPE_CHECKING:
+    from lib.results import Analysis
+
+IMPLAUSIBLE_GROWTH = 3.5
+FEWEST_EFFECTIVE_DRAWS = 100
+
+
+def review(fit: "Analysis") -> list[Notice]:
+    """All that is worth a warning."""
+    return [*_data(fit), *_thresholds(fit), *_tail(fit), *_numerics(fit)]
+
+
+def _data(fit: "Analysis") -> Iterator[Notice]:
+    if fit.n_peaks < 2 * ADVISED_EXCESSES:
+        yield Notice(
+            "few_peaks",
+            f"There are only {fit.n_peaks} peaks, so the prior has a strong say. "
+            "Add years of record, or try a second prior and compare.",
+        )
+    if fit.years < 10:
+        yield Notice(
+            "short_record",
+            f"The record covers only {fit.years:.3g} years, and may have missed the kind of storm "
+            "that sets the design level. Check the result against a long hindcast.",
+        )
+    above = fit.peaks[fit.peaks > fit.thresholds[0]]
+    counts = np.unique(above, return_counts=True)[1]
+    # Rounding matters when it is coarse for the spread, not merely when a long record repeats.
+    if counts.size < 0.7 * above.size and (counts**2).sum() > 0.015 * above.size**2:
+        yield Notice(
+            "many_ties",
+            f"The {above.size:,} peaks above the lowest threshold take only {counts.size} values. "
+            "The model assumes no ties, and rounding biases the scores. Use unrounded values.",
+        )
+
+
+def _thresholds(fit: "Analysis") -> Iterator[Notice]:
+    top = percent(fit.quantiles[-1])
+    left = int((fit.peaks > fit.validation).sum())
+    if left < ADVISED_EXCESSES:
+        yield Notice(
+            "few_excesses",
+            f"Only {left} peaks exceed the highest threshold, and {ADVISED_EXCESSES} are advised, "
+            "so the weights are noisy. Lower it (--quantiles), or add years of record.",
+        )
+    count = fit.weights.size
+    if count > 1 and fit.weights.argmax() == count - 1 and fit.weights[-1] > min(0.6, 3 / count):
+        yield Notice(
+            "weight_on_highest",
+            f"The highest threshold ({top} quantile) has {fit.weights[-1]:.0%} of the weight, so "
+            "the GP may fit only higher up. Try higher thresholds if enough peaks remain, and "
+            "check for a second population of storms or a wrong value among the largest.",
+        )
+
+
+def _tail(fit: "Analysis") -> Iterator[Notice]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # this check needs one digit
+        near, far = fit.return_level([100, 10_000])
+    typical = np.median(fit.peaks)
+    if far - typical > IMPLAUSIBLE_GROWTH * (near - typical) or np.isinf(far):
+        cure = (
+            "Narrow the Cauchy prior if experience supports that, or add data."
+            if isinstance(fit.prior, Cauchy)
+            else "Use what is known of the site through the Cauchy prior, as in --prior cauchy:0.154."
+        )
+        yield Notice(
+            "uncertain_tail",
+            f"The tail is so heavy or uncertain that long horizons may be implausible: the return "
+            f"level grows from {near:.3g} at 100 years to {far:.3g} at 10,000. {cure}",
+        )
+
+
+def _numerics(fit: "Analysis") -> Iterator[Notice]:
+    if fit.effective_draws is None:
+        if not fit.score_errors.max() <= TOLERANCE:
+            yield Notice(
+                "numerical_error",
+                f"A score has a numerical error of up to {fit.score_errors.max():.1g}, above the "
+                f"usual {TOLERANCE:g}. A smoother prior or lower thresholds will reduce it.",
+            )
+    elif fit.effective_draws.min() < FEWEST_EFFECTIVE_DRAWS:
+        yield Notice(
+            "unstable_importance_weights",
+            f"A leave-one-out density rests on only {fit.effective_draws.min():.0f} effective draws, "
+            "so the scores' errors are understated. Use more draws, or the exact method.",
+        )

@@ -1,0 +1,1 @@
+"""The generalized Pareto model: distribution, priors and likelihood."""

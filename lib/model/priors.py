@@ -1,0 +1,210 @@
+"""Priors for the GP scale σ and shape ξ. Each built-in one has the form π(ξ)/σ."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lib.arrays import Array, as_floats, positive, unwrap
+from lib.messages import InputError
+
+
+class Prior:
+    """A prior for (σ, ξ). Call it with a scale and a shape for its log density."""
+
+    _uses_scale = False
+
+    @property
+    def _is_weak(self) -> bool:
+        """Whether the prior is known to change too slowly to move g out of its gamma window."""
+        return not self._uses_scale and self.support[0] < 0
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The least and greatest shape that the prior allows."""
+        return -1.0, np.inf
+
+    def _log_factor(self, shape: Array, log_scale: Any) -> Array:
+        """Log of σ times the density, for shapes within the support."""
+        raise NotImplementedError
+
+    def __call__(self, scale: ArrayLike, shape: ArrayLike) -> Any:
+        scale, shape = np.broadcast_arrays(as_floats(scale, "scale"), as_floats(shape, "shape"))
+        lower, upper = self.support
+        with np.errstate(all="ignore"):
+            value = self._log_factor(shape, np.log(scale)) - np.log(scale)
+        return unwrap(np.where((shape >= lower) & (shape <= upper) & (scale > 0), value, -np.inf))
+
+
+@dataclass(frozen=True)
+class MDI(Prior):
+    """The generalized maximal data information prior, π(ξ) = a exp(-a(ξ + 1)) for ξ ≥ -1.
+
+    ``MDI(1)`` is the original. The paper chose ``a = 0.6`` by simulation.
+
+    >>> round(MDI(0.6).probability_above(0.5), 2)
+    0.41
+    """
+
+    a: float = 0.6
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "a", positive(self.a, "The MDI prior's constant"))
+
+    @property
+    def _is_weak(self) -> bool:
+        return self.a <= 2
+
+    def _log_factor(self, shape: Array, log_scale: Any) -> Array:
+        return np.log(self.a) - self.a - self.a * shape
+
+    def probability_above(self, shape: ArrayLike) -> Any:
+        """The prior probability that ξ exceeds ``shape``."""
+        return unwrap(np.exp(-self.a * (np.maximum(shape, -1.0) + 1)))
+
+    def __str__(self) -> str:
+        return f"mdi:{self.a:.12g}"
+
+
+@dataclass(frozen=True)
+class Cauchy(Prior):
+    """A Cauchy prior centred on zero, π(ξ) ∝ 1/(1 + ξ²/A²) for ξ ≥ -1, with ``scale`` A.
+
+    The paper's A for the Gulf of Mexico is 0.154. :func:`elicit_cauchy` finds one for your site.
+
+    >>> round(Cauchy(0.154).probability_above(0.5), 2)
+    0.1
+    """
+
+    scale: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scale", positive(self.scale, "The Cauchy prior's scale"))
+
+    def _log_factor(self, shape: Array, log_scale: Any) -> Array:
+        total = self.scale * np.arctan2(self.scale, -1.0)
+        return -np.log(total) - np.log1p((shape / self.scale) ** 2)
+
+    def probability_above(self, shape: ArrayLike) -> Any:
+        """The prior probability that ξ exceeds ``shape``."""
+        angle = np.arctan2(self.scale, np.maximum(shape, -1.0))
+        return unwrap(angle / np.arctan2(self.scale, -1.0))
+
+    def __str__(self) -> str:
+        return f"cauchy:{self.scale:.12g}"
+
+
+@dataclass(frozen=True)
+class Flat(Prior):
+    """A constant π(ξ): on the whole line as in the paper, or above ``lower``.
+
+    ``Flat(-1)`` is the flat prior of the R package threshr.
+    """
+
+    lower: float = -np.inf
+
+    def __post_init__(self) -> None:
+        lower = as_floats(self.lower, "The flat prior's lower limit")
+        if lower.ndim or not lower < np.inf:
+            raise InputError("The flat prior's lower limit must be one number, such as -1.")
+        object.__setattr__(self, "lower", float(lower))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.lower, np.inf
+
+    def _log_factor(self, shape: Array, log_scale: Any) -> Array:
+        return np.zeros_like(shape)
+
+    def __str__(self) -> str:
+        return "flat" if self.lower == -np.inf else f"flat:{self.lower:.12g}"
+
+
+@dataclass(frozen=True)
+class Jeffreys(Prior):
+    """Jeffreys' prior, π(ξ) = 1/((1 + ξ)√(1 + 2ξ)) for ξ > -1/2, unbounded at that limit."""
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return -0.5, np.inf
+
+    def _log_factor(self, shape: Array, log_scale: Any) -> Array:
+        gap = np.maximum(1 + 2 * shape, 1e-16)
+        return -0.5 * np.log(gap * (0.5 + 0.5 * gap) ** 2)
+
+    def __str__(self) -> str:
+        return "jeffreys"
+
+
+class _OwnPrior(Prior):
+    """A user's log density of (σ, ξ), with its range of shapes found by search."""
+
+    _uses_scale = True
+
+    def __init__(self, function: Callable[..., Any], typical_scale: float) -> None:
+        self._function = function
+        self._scales = np.log(typical_scale) + np.linspace(-8, 4, 49)[:, None]
+        shapes = np.sinh(np.linspace(-9, 9, 1801)) / 10
+        allowed = np.flatnonzero(self._allows(shapes))
+        if not allowed.size:
+            raise InputError("The prior is zero everywhere tried. It must return a LOG density.")
+        first, last = allowed[0], allowed[-1]
+        self._support = (
+            self._edge(shapes[first], shapes[first - 1]) if first else -np.inf,
+            self._edge(shapes[last], shapes[last + 1]) if last + 1 < shapes.size else np.inf,
+        )
+
+    def _allows(self, shapes: Array) -> Array:
+        return np.asarray((self._log_factor(shapes, self._scales) > -np.inf).any(axis=0))
+
+    def _edge(self, inside: float, outside: float) -> float:
+        for _ in range(60):
+            middle = (inside + outside) / 2
+            inside, outside = (
+                (middle, outside) if self._allows(np.array([middle]))[0] else (inside, middle)
+            )
+        return round(float(inside), 14)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self._support
+
+    def _log_factor(self, shape: Array, log_scale: Any) -> Array:
+        shape, log_scale = np.broadcast_arrays(shape, np.clip(log_scale, -300, 300))
+        with np.errstate(all="ignore"):
+            try:
+                value = np.asarray(self._function(np.exp(log_scale), shape), dtype=float)
+            except (TypeError, ValueError):  # written with `if` or `math`, for one point at a time
+                value = np.vectorize(self._function, otypes=[float])(np.exp(log_scale), shape)
+        return np.where(np.isfinite(value), value, -np.inf) + log_scale
+
+    def __str__(self) -> str:
+        return f"own ({getattr(self._function, '__name__', 'function')})"
+
+
+PriorLike = Prior | str | Callable[..., Any]
+_NAMED: dict[str, type[Prior]] = {"mdi": MDI, "cauchy": Cauchy, "flat": Flat, "jeffreys": Jeffreys}
+
+
+def as_prior(prior: PriorLike | None, typical_scale: float = 1.0) -> Prior:
+    """Interpret a prior, its name (``"cauchy:0.154"``), or a log-density function of (σ, ξ)."""
+    if prior is None:
+        return MDI()
+    if isinstance(prior, Prior):
+        return prior
+    if isinstance(prior, type):
+        raise InputError(f"Give the prior as {prior.__name__}(...), with its brackets.")
+    if callable(prior):
+        return _OwnPrior(prior, typical_scale)
+    name, *constants = str(prior).strip().lower().split(":")
+    try:
+        return _NAMED[name](*map(float, constants))
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"Unknown prior {prior!r}. Use mdi, mdi:0.6, flat, flat:-1, jeffreys, "
+            "or cauchy with its scale, as in cauchy:0.154."
+        ) from None

@@ -1,0 +1,75 @@
+"""Peaks as distinct values with counts, condensed when there are very many."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lib.arrays import Array
+
+CONDENSE_ABOVE = 4000
+BIN_WIDTH = 0.03
+KEPT_LARGEST = 16
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Ascending ``values`` and the number of peaks that each stands for."""
+
+    values: Array
+    counts: Array
+
+    def above(self, threshold: float) -> "Tally":
+        """The excesses of a threshold."""
+        start = self.values.searchsorted(threshold, side="right")
+        return Tally(self.values[start:] - threshold, self.counts[start:])
+
+
+def tally(peaks: Array, levels: Array) -> Tally:
+    """Count the peaks, for use with thresholds at the ascending ``levels``.
+
+    Every later step sums a smooth function over the peaks between two levels. So a long
+    sample is cut into narrow bins, and each bin is replaced by the two weighted values that
+    share its count, mean, variance and skewness. That changes a term by about 1e-9 at most.
+    """
+    values, counts = np.unique(peaks, return_counts=True)
+    counts = counts.astype(float)
+    if values.size <= CONDENSE_ABOVE:
+        return Tally(values, counts)
+    body, top = slice(None, -KEPT_LARGEST), slice(-KEPT_LARGEST, None)
+    starts = _bin_starts(values[body], levels, values[-2])
+    points, weights = _two_point_rule(values[body], counts[body], starts)
+    return Tally(np.append(points, values[top]), np.append(weights, counts[top]))
+
+
+def _bin_starts(values: Array, levels: Array, ceiling: float) -> Array:
+    """Bins that narrow towards each level and the ceiling, where the terms bend most."""
+    cuts = np.append(values.searchsorted(levels, side="right"), values.size)
+    starts = [np.zeros(1, dtype=int), cuts]
+    for level, start, stop in zip(levels, cuts[:-1], cuts[1:], strict=True):
+        if start < stop:
+            ends = values[[start, stop - 1]]
+            low, high = np.log((ends - level) / (ceiling - ends))
+            edges = level + (ceiling - level) / (1 + np.exp(-np.arange(low, high, BIN_WIDTH)))
+            starts.append(values.searchsorted(edges))
+    distinct = np.unique(np.concatenate(starts))
+    return distinct[distinct < values.size]
+
+
+def _two_point_rule(values: Array, counts: Array, starts: Array) -> tuple[Array, Array]:
+    sizes = np.diff(starts, append=values.size)
+    first, last = values[starts], values[starts + sizes - 1]
+    width = np.where(sizes > 1, last - first, 1.0)
+    position = (values - first.repeat(sizes)) / width.repeat(sizes)
+    total, term, moments = np.add.reduceat(counts, starts), counts.copy(), []
+    for _ in range(3):
+        term *= position
+        moments.append(np.add.reduceat(term, starts) / total)
+    mean, square, cube = moments
+    variance = np.where(sizes > 1, square - mean**2, 1.0)
+    lean = (cube - 3 * mean * square + 2 * mean**3) / (2 * variance)
+    reach = np.sqrt(lean**2 + variance)
+    offsets = np.clip([mean + lean - reach, mean + lean + reach], 0, 1)
+    lower_share = np.where(sizes > 1, 0.5 + lean / (2 * reach), 1.0)
+    points = np.minimum(first + width * offsets, last).T.ravel()
+    weights = (total * np.array([lower_share, 1 - lower_share])).T.ravel()
+    return points[weights > 0], weights[weights > 0]

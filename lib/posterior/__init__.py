@@ -1,0 +1,1 @@
+"""The posterior above one threshold, as weighted points from quadrature or sampling."""

@@ -1,0 +1,57 @@
+"""Weighted points that represent posteriors, whichever engine made them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lib.arrays import Array
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Points in rows of equal w, with several sets of weights that reveal the error.
+
+    Axes are (sample, row, column). Quadrature has a column for each g. Sampling has a row for
+    each draw and one column. The first *variant* of the weights is the estimate. The others are
+    the half rules in w and in g for quadrature, or jackknife replicates for sampling.
+    """
+
+    w: Array
+    log_sum: Array
+    log_k: Array
+    g: Array
+    log_mass: Array  # of each row; the masses sum to 1
+    shares: Array  # (sample, row, 1 or 2, column): of the row's mass, in full and by the half rule
+    thinning: Array  # (sample, variant, row): factors for the masses, all 1 in the first variant
+
+    @property
+    def sampled(self) -> bool:
+        """Whether the points are random draws."""
+        return bool(self.g.shape[2] == 1)
+
+    @property
+    def shape(self) -> Array:
+        """ξ at each point."""
+        return self.log_sum[:, :, None] / self.g
+
+    @property
+    def weights(self) -> Array:
+        """The weight of each point."""
+        return np.exp(self.log_mass)[:, :, None] * self.shares[:, :, 0]
+
+    def add_rows(self, terms: Array) -> Array:
+        """Sum terms of shape (sample, row, shares, any) to shape (sample, variant, any)."""
+        whole = self.thinning @ terms[:, :, 0]
+        return np.concatenate([whole, terms[:, :, 1:].sum(axis=1)], axis=1)
+
+    def totals(self) -> Array:
+        """The total weight in each variant, of shape (sample, variant)."""
+        rows = np.exp(self.log_mass)[:, :, None] * self.shares.sum(axis=3)
+        return self.add_rows(rows[..., None])[:, :, 0]
+
+
+def error_of(variants: Array, sampled: bool) -> Array:
+    """The error of ``variants[0]``: a jackknife standard error, or the change from half rules."""
+    if sampled:
+        return np.asarray(np.sqrt(len(variants) - 2) * variants[1:].std(axis=0))
+    return np.asarray(np.abs(variants[1:] - variants[0]).sum(axis=0))

@@ -1,0 +1,78 @@
+"""The exact engine: a product rule in (w, log g) laid over the posterior's mass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lib.arrays import Array
+from lib.model.excesses import Excesses, log_k_of, log_terms
+from lib.model.priors import Prior
+from lib.posterior.density import g_window, log_g_factor, log_w_factor
+from lib.posterior.locate import Window
+from lib.posterior.nodes import Nodes
+from lib.posterior.rules import nested_rules
+
+Size = tuple[int, int]  # intervals in w and in log g
+FIRST_SIZE: Size = (40, 32)
+MOST_NODES = 2**19
+
+
+@dataclass(frozen=True)
+class Grid(Nodes):
+    """Quadrature nodes, with the marginal likelihood and the mass at the open edges."""
+
+    log_evidence: Array
+    spill: Array
+    g_range: Array  # (2, sample, row): the ends of the window in log g
+
+
+def build_grid(samples: Excesses, prior: Prior, window: Window, size: Size) -> Grid:
+    """Lay a rule of the given size over each sample's window."""
+    # A prior that allows shapes of one sign only ends the window at w = 0 with a jump.
+    lower, upper = prior.support
+    one_sided = lower == 0 or upper == 0
+    fraction, w_weights, w_half = nested_rules(size[0])[int(one_sided)]
+    w, slope = window.at(fraction)
+    log_sum = samples.log_sum(w)
+    log_k = log_k_of(w, log_sum)
+    n = samples.n[:, None]
+
+    # Leaving out the runner-up multiplies the density by exp(g × its share of S).
+    stretch = -np.log1p(-log_terms(w, samples.points[:, :1]) / log_sum)
+    low, high, cut_low, cut_high = g_window(prior, n, log_sum, window.drop[:, None], stretch)
+    # A cut so far out that the density there is below 1e-8 can be treated as a tail.
+    height = (n - 1) * (low - np.log(n - 1) + 1) - np.exp(low)
+    cut_low &= (height > -18) | (low > np.log(n - 1)) | prior._uses_scale
+    rules = nested_rules(size[1])[(cut_low | cut_high).astype(int)]
+    log_g = low[..., None] + (high - low)[..., None] * rules[:, :, 0]
+    g = np.exp(log_g)
+    log_size = log_k + np.log(samples.largest)[:, None]
+    density = log_g_factor(prior, n[..., None], log_sum[..., None], log_size[..., None], log_g, g)
+    peak = np.maximum(density.max(axis=2), -1e300)
+    density -= peak[..., None]
+    shares = np.exp(density, out=density)[:, :, None, :] * rules[:, :, 1:]
+    row_total = np.maximum(shares[:, :, 0].sum(axis=2), 1e-300)
+    shares /= row_total[..., None, None]
+
+    log_mass = log_w_factor(n, w, log_sum, log_k) + peak
+    log_mass += np.log(row_total) + np.log(np.maximum(high - low, 1e-300) * slope * w_weights)
+    top = log_mass.max(axis=1, keepdims=True)
+    log_total = top + np.log(np.exp(log_mass - top).sum(axis=1, keepdims=True))
+    log_mass -= log_total
+    mass = np.exp(log_mass)
+    edges = shares[:, :, 0, 0] * ~cut_low + shares[:, :, 0, -1] * ~cut_high
+    spill = (mass * edges).sum(axis=1) + mass[:, 0] * (lower != 0) + mass[:, -1] * (upper != 0)
+    thinning = np.array([np.ones_like(w_half), w_half / w_weights])[None]
+    log_evidence = log_total[:, 0] - samples.n * np.log(samples.largest)
+    return Grid(
+        w, log_sum, log_k, g, log_mass, shares, thinning, log_evidence, spill, np.array([low, high])
+    )
+
+
+def refined(size: Size, errors: Array, tolerance: float) -> Size | None:
+    """The next size to try, given the errors in w and in log g, or None to stop."""
+    if errors.sum() <= tolerance or size[0] * size[1] >= MOST_NODES:
+        return None
+    # Coarse rows make the columns look wrong too, so a far smaller error waits its turn.
+    wanted = ~(errors < max(tolerance / 2, errors.max() / 8))
+    return size[0] * (1 + int(wanted[0])), size[1] * (1 + int(wanted[1]))

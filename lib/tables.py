@@ -1,0 +1,107 @@
+"""Short tables for a terminal and for Jupyter."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from lib.prediction.predictor import Predictor
+    from lib.results import Analysis
+
+RETURN_PERIODS = (100.0, 1_000.0, 10_000.0)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a header."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def __repr__(self) -> str:
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
+
+    def _repr_html_(self) -> str:
+        def row(cells: Sequence[str], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        body = "".join(row(cells, "td") for cells in self.rows)
+        return (
+            '<div style="overflow-x:auto"><table class="dataframe">'
+            f"<thead>{row(self.header, 'th')}</thead><tbody>{body}</tbody></table></div>"
+        )
+
+
+Section = str | Table
+
+
+class Printable:
+    """Prints as a sequence of paragraphs and tables."""
+
+    def _sections(self) -> list[Section]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, self._sections()))
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f"<p>{escape(section)}</p>" if isinstance(section, str) else section._repr_html_()
+            for section in self._sections()
+        )
+
+
+def percent(share: float) -> str:
+    """0.85 as 85%."""
+    return f"{100 * share:.3g}%"
+
+
+def level(value: float | None, like: float) -> str:
+    """A level, to the decimals that suit data whose range is ``like``."""
+    if value is None or not math.isfinite(value):
+        return "unbounded"
+    if abs(value) > 1e6 * max(like, 1) or like < 1e-4:
+        return f"{value:.4g}"
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(like / 2)))}f}"
+
+
+def design_table(rows: Sequence[Sequence[float | None]], like: float) -> Table:
+    """Format rows of: years, return level, its limits, the median maximum, and its limits."""
+    header = ["Years", "Return level", "95% credible", "Median maximum", "95% predictive"]
+    lines = []
+    for years, *values in rows:
+        a, b, c, d, e, f = (level(value, like) for value in values)
+        lines.append([f"{years:,.10g}", a, f"{b} to {c}", d, f"{e} to {f}"])
+    return Table(header, lines)
+
+
+def design_levels(fit: "Predictor") -> Table:
+    """The predictions for the usual return periods."""
+    rows = [
+        [
+            years,
+            fit.return_level(years),
+            *fit.return_level_posterior(years).quantile([0.025, 0.975]),
+            *fit.maximum(years).quantile([0.5, 0.025, 0.975]),
+        ]
+        for years in RETURN_PERIODS
+    ]
+    return design_table(rows, float(np.ptp(fit._components()[0][0]._peaks)))
+
+
+def thresholds(fit: "Analysis") -> Table:
+    """Each candidate's score and weight, with the Monte Carlo error if there is one."""
+    like = float(np.ptp(fit.peaks))
+    noise = [f" ± {error:.3f}" if fit.method == "sample" else "" for error in fit.score_errors]
+    columns = fit.quantiles, fit.thresholds, fit.n_excesses, fit.scores, noise, fit.weights
+    rows = [
+        [percent(share), level(value, like), f"{count:,}", f"{score:.3f}{error}", f"{weight:.3f}"]
+        for share, value, count, score, error, weight in zip(*columns, strict=True)
+    ]
+    return Table(["Quantile", "Threshold", "Excesses", "Score", "Weight"], rows)

@@ -1,0 +1,1 @@
+"""Candidate thresholds, their cross-validation scores, and classical diagnostics."""

@@ -1,0 +1,113 @@
+"""Cross-validation of a set of training thresholds, by either engine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lib.arrays import Array
+from lib.messages import InputError
+from lib.model.excesses import Excesses, anchor
+from lib.model.priors import Prior
+from lib.posterior.locate import DROP, Window, locate
+from lib.posterior.nodes import Nodes, error_of
+from lib.posterior.quadrature import FIRST_SIZE, Size, build_grid, refined
+from lib.posterior.sampler import draw
+from lib.thresholds import leave_one_out as loo
+from lib.thresholds.scores import PaperScore
+
+TOLERANCE = 1e-4
+MOST_SPILL = 1e-8
+_BATCH_NODES = 2**17
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One threshold's scores, for each validation level, and the posterior that gave them."""
+
+    sample: Excesses
+    window: Window
+    size: Size
+    pointwise: Array  # (validation, distinct peak)
+    scores: Array
+    errors: Array
+    draws: Nodes | None = None
+    effective_draws: float | None = None
+
+
+def exact_trials(score: PaperScore, thresholds: Array, prior: Prior) -> list[Trial]:
+    """Score each threshold by quadrature, refining its rule until the error is within tolerance."""
+    anchors = [anchor(score.peaks.above(threshold)) for threshold in thresholds]
+    samples = Excesses.of(anchors)
+    reduced = samples.without_largest()
+    count = len(thresholds)
+    windows = _windows(samples + reduced, prior)
+    trials: dict[int, Trial] = {}
+    sizes = dict.fromkeys(range(count), FIRST_SIZE)
+    while sizes:
+        size = min(sizes.values())
+        rows = np.array([row for row in sizes if sizes[row] == size])
+        rows = rows[: max(1, _BATCH_NODES // (size[0] * size[1] * score.levels.size))]
+        grid = build_grid(samples[rows], prior, windows[rows], size)
+        other = build_grid(reduced[rows], prior, windows[rows + count], size)
+        logs, survival = loo.reweight(samples[rows], grid, score.levels - thresholds[rows, None])
+        # The largest excess's density is the ratio of the marginal likelihoods with and without it.
+        largest = np.log(np.maximum(grid.totals(), 1e-300) / np.maximum(other.totals(), 1e-300))
+        largest += (grid.log_evidence - other.log_evidence)[:, None]
+        for index, row in enumerate(rows):
+            left_out = loo.assemble(anchors[row], logs[index], survival[index], largest[index])
+            pointwise = score.pointwise(thresholds[row], left_out)
+            totals = pointwise @ score.peaks.counts
+            errors = np.abs(totals[1:] - totals[0])
+            finer = refined(size, errors.max(axis=1), TOLERANCE / 2)
+            if finer:
+                sizes[row] = finer
+                continue
+            del sizes[row]
+            error = errors.sum(axis=0) + 100 * (grid.spill[index] + other.spill[index])
+            one = slice(row, row + 1)
+            trials[row] = Trial(samples[one], windows[one], size, pointwise[0], totals[0], error)
+    return [trials[row] for row in range(count)]
+
+
+def _windows(samples: Excesses, prior: Prior) -> Window:
+    """Locate the posteriors, widening the search while a strong prior pushes mass to its edge."""
+    for drop in DROP * 3.0 ** np.arange(5):
+        window = locate(samples, prior, drop)
+        if prior._is_weak:
+            return window
+        if build_grid(samples, prior, window, (64, 64)).spill.max() < MOST_SPILL:
+            return window
+    raise InputError(
+        f"The posterior under the prior {prior} cannot be normalized. Either it is improper "
+        "(give the shape a lower limit, such as -1), or the prior is far from the data "
+        "(check its units, and that it returns a log density)."
+    )
+
+
+def sampled_trials(
+    score: PaperScore, thresholds: Array, prior: Prior, size: int, seed: np.random.SeedSequence
+) -> list[Trial]:
+    """Score each threshold as the paper does, by importance sampling from ``size`` draws."""
+    trials = []
+    for threshold, stream in zip(thresholds, seed.spawn(len(thresholds)), strict=True):
+        rng = np.random.default_rng(stream)
+        anchors = anchor(score.peaks.above(threshold))
+        sample = Excesses.of([anchors])
+        reduced = sample.without_largest()
+        windows = _windows(sample + reduced, prior)
+        draws, others = (
+            draw(data, prior, build_grid(data, prior, window, (64, 64)), size, rng)
+            for data, window in [(sample, windows[:1]), (reduced, windows[1:])]
+        )
+        logs, survival = loo.reweight(sample, draws, score.levels[None] - threshold)
+        largest = loo.sampled_log_density(sample.largest[0], reduced, others)
+        pointwise = score.pointwise(threshold, loo.assemble(anchors, logs[0], survival[0], largest))
+        totals = pointwise @ score.peaks.counts
+        errors = error_of(totals, sampled=True)
+        effective = loo.effective_draws(sample, reduced, draws, others)
+        trials.append(
+            Trial(
+                sample, windows[:1], (64, 64), pointwise[0].copy(), totals[0], errors, draws, effective
+            )
+        )
+    return trials

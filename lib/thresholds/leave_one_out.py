@@ -1,0 +1,94 @@
+"""Leave-one-out predictions of the GP part of the model, from one posterior per threshold.
+
+Leaving out an excess y divides the posterior by its density f(y), so its leave-one-out density
+is 1/E[1/f(y)], and the mean of any h becomes E[h/f(y)]/E[1/f(y)]. The largest excess is the
+exception: it alone limits the support, so it needs a posterior of its own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lib.arrays import Array
+from lib.model import gp
+from lib.model.excesses import Anchors, Excesses, log_terms
+from lib.posterior.nodes import Nodes
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """What one threshold's GP predicts for each peak left out. The first axis is the variant."""
+
+    log_density: Array  # (variant, excess)
+    log_survival: Array  # (variant, level, excess but the largest): of reaching each level
+    full_survival: Array  # (variant, level): the same, when the peak left out is no excess
+
+
+def reweight(samples: Excesses, nodes: Nodes, levels: Array) -> tuple[Array, Array]:
+    """Leave out each anchor. ``levels`` (sample, level) are heights above the threshold.
+
+    Returns the log density then each log survival, as (sample, variant, 1 + level, anchor), and
+    the survival with nothing left out, as (sample, variant, level).
+    """
+    w, log_sum, g = nodes.w[:, :, None], nodes.log_sum[:, :, None], nodes.g
+    rows = g.shape[:2]
+    terms = log_terms(w, samples.points[:, None, :])
+    share = terms / log_sum
+    reach = log_terms(w, (np.maximum(levels, 0) / samples.largest[:, None])[:, None, :]) / log_sum
+    survival = np.exp(-reach[..., None] * g[:, :, None, :])
+    weighted = nodes.shares[:, :, :, None, :] * survival[:, :, None]
+    full = nodes.add_rows(np.exp(nodes.log_mass)[..., None, None] * weighted.sum(axis=4))
+    totals = nodes.totals()
+
+    # 1/f(y) = (K/g) (1 + θy) exp(g × share). What is constant in a row stays in logs.
+    middle = g[:, :, g.shape[2] // 2, None]
+    log_rows = (nodes.log_mass + nodes.log_k)[..., None] + terms + middle * share
+    offset = log_rows.max(axis=1, keepdims=True)
+    columns = np.concatenate([nodes.shares[:, :, :, None, :], weighted], axis=3) / g[:, :, None, None]
+    columns = columns.reshape(*rows, -1, g.shape[2])
+    sums = columns if nodes.sampled else _tilted_sums(columns, g - middle, share)
+    sums = sums * np.exp(log_rows - offset)[:, :, None, :]
+    means = nodes.add_rows(sums.reshape(*rows, nodes.shares.shape[2], -1))
+    logs = np.log(np.maximum(means, 1e-300)).reshape(*totals.shape, -1, terms.shape[2])
+    logs[:, :, 1:] -= logs[:, :, :1]
+    logs[:, :, 0] = np.log(totals / samples.largest[:, None])[..., None] - logs[:, :, 0] - offset
+    return logs, full / totals[..., None]
+
+
+def _tilted_sums(columns: Array, g: Array, share: Array) -> Array:
+    """``columns @ exp(g ⊗ share)`` for every row, a few rows at a time to stay in the cache."""
+    shape = (*columns.shape[:3], share.shape[2])
+    columns, g, share = (x.reshape(-1, *x.shape[2:]) for x in (columns, g, share))
+    sums = np.empty((len(g), *shape[2:]))
+    step = max(1, 2**16 // (g.shape[1] * share.shape[1]))
+    for start in range(0, len(g), step):
+        part = slice(start, start + step)
+        tilt = np.einsum("ij,ik->ijk", g[part], share[part])
+        np.matmul(columns[part], np.exp(tilt, out=tilt), out=sums[part])
+    return sums.reshape(shape)
+
+
+def assemble(anchors: Anchors, logs: Array, full_survival: Array, largest: Array) -> LeftOut:
+    """Spread one sample's results from its anchors to its excesses, and add the largest."""
+    logs = anchors.spread(logs)
+    return LeftOut(np.concatenate([logs[:, 0], largest[:, None]], axis=1), logs[:, 1:], full_survival)
+
+
+def sampled_log_density(excess: float, reduced: Excesses, draws: Nodes) -> Array:
+    """The log of an excess's density averaged over draws, in each variant."""
+    scale = np.exp(np.maximum(draws.log_k[0], -300)) / draws.g[0, :, 0] * reduced.largest[0]
+    logs = gp.log_density(excess, scale, draws.shape[0, :, 0])
+    top = max(logs.max(), -1e300)
+    means = draws.thinning[0] @ np.exp(logs - top) / draws.thinning[0].sum(axis=1)
+    return np.asarray(np.log(np.maximum(means, 1e-300)) + max(top, -1e6))
+
+
+def effective_draws(sample: Excesses, reduced: Excesses, draws: Nodes, others: Nodes) -> float:
+    """The least effective sample size, (Σw)²/Σw², of the averages behind a sampled score."""
+    terms = log_terms(draws.w[0, :, None], sample.points[:, sample.points[0] > 0])
+    inverse = (draws.log_k[0, :, None] - np.log(draws.g[0])) + terms * (1 + 1 / draws.shape[0])
+    scale = np.exp(np.maximum(others.log_k[0], -300)) / others.g[0, :, 0] * reduced.largest[0]
+    direct = gp.log_density(sample.largest[0], scale, others.shape[0, :, 0])
+    logs = np.column_stack([inverse, direct])
+    weights = np.exp(logs - np.maximum(logs.max(axis=0), -1e300))
+    return float((weights.sum(axis=0) ** 2 / np.maximum((weights**2).sum(axis=0), 1e-300)).min())
