@@ -23,7 +23,7 @@ _HOMES = {
     "implied_shape": "model.elicitation",
     "diagnose": "thresholds.diagnostics",
     "load_dataset": "records.datasets",
-    "read_site": "records.site",
+    "read_site": "records.reading",
     "InputError": "messages",
     "AccuracyWarning": "messages",
 }

@@ -129,7 +129,9 @@ def _validations(ordered: Array, grid: candidates.Candidates, wanted: Any) -> tu
     nearest = grid.thresholds[np.abs(levels[:, None] - grid.thresholds).argmin(axis=1)]
     levels = np.where(np.abs(levels - nearest) < 1e-11 * np.ptp(ordered), nearest, levels)
     if not grid.prior[grid.thresholds <= levels.min()].any():
-        raise InputError("No candidate threshold lies at or below the validation threshold. Raise it.")
+        raise InputError(
+            "No candidate threshold lies at or below the validation threshold. Raise it."
+        )
     order = np.argsort(levels)
     return (levels if grid.in_data_units else shares)[order], levels[order]
 

@@ -16,7 +16,7 @@ def as_floats(values: Any, name: str) -> Array:
         raise InputError(f"{name} must be real numbers, not {values.dtype}.")
     try:
         if np.ma.isMaskedArray(values):
-            return np.asarray(values.astype(float).filled(np.nan))
+            return np.asarray(np.ma.filled(values.astype(float), np.nan))
         if hasattr(values, "iloc"):
             return np.array(values.to_numpy(dtype=float, na_value=np.nan))
         return np.array(values, dtype=float)

@@ -107,7 +107,9 @@ class Analysis(Predictor, tables.Printable):
         """One of the candidates, by its sample quantile or by its level."""
         if (quantile is None) == (threshold is None):
             raise InputError("Give a quantile or a threshold, as in fit.at(0.6).")
-        wanted, known = (threshold, self.thresholds) if quantile is None else (quantile, self.quantiles)
+        wanted, known = (
+            (threshold, self.thresholds) if quantile is None else (quantile, self.quantiles)
+        )
         match = np.isclose(known, np.float64(wanted), rtol=1e-9, atol=1e-12 * np.abs(known).max())
         if quantile is not None and not match.any() and 0 <= quantile <= 1:
             match = self.thresholds == np.quantile(self.peaks, quantile)  # merged with a lower one
@@ -120,7 +122,9 @@ class Analysis(Predictor, tables.Printable):
     def by_validation(self) -> Mapping[float, "Analysis"]:
         """The analysis for each validation threshold that was asked for."""
         labels = enumerate(self._run.validation_labels)
-        return MappingProxyType({float(label): self._run.analysis(index) for index, label in labels})
+        return MappingProxyType(
+            {float(label): self._run.analysis(index) for index, label in labels}
+        )
 
     @property
     def pointwise_scores(self) -> Array:
@@ -136,7 +140,9 @@ class Analysis(Predictor, tables.Printable):
 
     @property
     def _pointwise(self) -> Array:
-        return np.array([trial.pointwise[self._index] for trial in self._run.trials[: self.weights.size]])
+        return np.array(
+            [trial.pointwise[self._index] for trial in self._run.trials[: self.weights.size]]
+        )
 
     @property
     def difference_errors(self) -> Array:
@@ -150,7 +156,9 @@ class Analysis(Predictor, tables.Printable):
     def verdict(self) -> str:
         """A plain statement of which threshold is best, and whether others are as good."""
         best = self.best
-        text = f"The best threshold is {best.threshold:.4g} ({tables.percent(best.quantile)} quantile)"
+        text = (
+            f"The best threshold is {best.threshold:.4g} ({tables.percent(best.quantile)} quantile)"
+        )
         others = self.quantiles[self.weights * AS_GOOD > best.weight]
         others = others[others != best.quantile]
         if self.weights.size == 1:

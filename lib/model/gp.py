@@ -26,7 +26,7 @@ def excess_at(hazard: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Array:
     """The excess whose survival probability is ``exp(-hazard)``."""
     shape = _off_zero(shape)
     with np.errstate(over="ignore"):
-        return np.expm1(shape * hazard) / shape * scale
+        return np.expm1(shape * np.asarray(hazard)) / shape * scale
 
 
 def survival(excess: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> Array:

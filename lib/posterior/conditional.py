@@ -34,7 +34,9 @@ class Conditional:
         logs = np.maximum(logs, -1e300)
         density = np.exp(logs - logs.max(axis=1, keepdims=True)) * root
         # The trapezoid rule, with the Euler-Maclaurin correction that makes it fourth order.
-        below = density.cumsum(axis=1) - density / 2 - np.gradient(density, axis=1, edge_order=2) / 12
+        below = (
+            density.cumsum(axis=1) - density / 2 - np.gradient(density, axis=1, edge_order=2) / 12
+        )
         below = np.maximum.accumulate(below - below[:, :1], axis=1)
         self._curves = Curves(below / below[:, -1:], density / below[:, -1:])
 

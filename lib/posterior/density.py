@@ -37,7 +37,7 @@ def g_limits(prior: Prior, log_sum: Array) -> tuple[Array, Array]:
 
 
 def g_window(
-    prior: Prior, n: Array, log_sum: Array, drop: float, stretch: Array | float = 0.0
+    prior: Prior, n: Array, log_sum: Array, drop: Array | float, stretch: Array | float = 0.0
 ) -> tuple[Array, Array, Array, Array]:
     """The interval of log g outside which the gamma factor has fallen by exp(-drop).
 

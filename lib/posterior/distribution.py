@@ -72,7 +72,7 @@ class Mixture:
         cls, make: Callable[[Any], Part], sources: Sequence[Any], weights: Array, **options: Any
     ) -> "Mixture":
         """Make a part from each source that has any weight."""
-        kept = np.flatnonzero(weights > NEGLIGIBLE_WEIGHT)
+        kept = np.flatnonzero(weights > NEGLIGIBLE_WEIGHT).tolist()
         return cls([make(sources[i]) for i in kept], weights[kept] / weights[kept].sum(), **options)
 
     def tail(self, levels: Array, density: bool = False) -> tuple[Array, Array]:

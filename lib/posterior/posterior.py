@@ -127,7 +127,9 @@ class Posterior:
     def _shape(self) -> Tabulated:
         def tails(table: Conditional, shape: Array) -> Array:
             # ξ = S/g is further from zero than `shape` where g < S/shape.
-            further = table.below(np.log(np.abs(table.log_sum) / np.maximum(np.abs(shape), 1e-99)))[0]
+            further = table.below(np.log(np.abs(table.log_sum) / np.maximum(np.abs(shape), 1e-99)))[
+                0
+            ]
             further = np.where(table.log_sum * shape > 0, further, 1.0)
             return np.where(table.log_sum > 0, further, 1 - further)
 

@@ -45,7 +45,8 @@ def ratio_of_uniforms(log_density: LogDensity, size: int, rng: np.random.Generat
 
     margin = 1.01
     low, high = (margin * np.array([[side(0, sign)], [side(1, sign)]]) for sign in (-1, 1))
-    kept, count, top = [], 0, margin
+    kept: list[Array] = []
+    count, top = 0, margin
     for _ in range(200 + size // 20):
         u = top * (1 - rng.random(4096))
         offsets = (low + (high - low) * rng.random((2, u.size))) / u**R

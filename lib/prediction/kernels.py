@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lib.arrays import Array
 from lib.posterior.curves import Curves
 from lib.posterior.rules import beta_rule
 

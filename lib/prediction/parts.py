@@ -88,7 +88,7 @@ def _sample_share(peaks: Array, threshold: float, levels: Array) -> tuple[Array,
 
     It is the inverse of NumPy's default quantile, with tied peaks at their highest rank.
     """
-    ranks = np.flatnonzero(np.diff(peaks, append=np.inf))
+    ranks: Array = np.flatnonzero(np.diff(peaks, append=np.inf))
     values = peaks[ranks]
     ranks = ranks / max(np.interp(threshold, values, ranks), 1e-300)
     slopes = np.concatenate([[0], np.diff(ranks) / np.diff(values), [0]])
@@ -137,7 +137,9 @@ class ReturnLevel(_Level):
         if self._hazard > 2 * np.sqrt(1 - self._p):
             p, weights = beta_rule(*posterior._beta, 12 if min(posterior._beta) < 30 else 5)
             self._integral = self._refine(
-                lambda size: HazardBelow(posterior._conditional(size[0]), np.log(p / chance), weights),
+                lambda size: HazardBelow(
+                    posterior._conditional(size[0]), np.log(p / chance), weights
+                ),
                 (4 * size[0], size[1]),
                 probes,
             )
@@ -152,7 +154,9 @@ class ReturnLevel(_Level):
 
         a, b = self._posterior._beta
         share = np.maximum(share, 1e-100)
-        rest = np.clip((1 - self._chance) / share, 1e-300, 1 - 1e-16)  # the level is higher if 1 - p is less
+        rest = np.clip(
+            (1 - self._chance) / share, 1e-300, 1 - 1e-16
+        )  # the level is higher if 1 - p is less
         log_density = b * np.log(rest) + (a - 1) * np.log1p(-rest) - special.betaln(a, b)
         return special.betainc(b, a, rest) + 0 * at_threshold, np.exp(log_density) / share
 

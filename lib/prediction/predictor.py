@@ -21,7 +21,9 @@ def return_periods(years: ArrayLike, least: float = 1) -> Array:
     periods = as_floats(years, "Years")
     bad = ~((periods > least) & (periods <= MOST_YEARS))
     if bad.any():
-        what = "A return period must be above 1 year" if least else "A horizon must be above 0 years"
+        what = (
+            "A return period must be above 1 year" if least else "A horizon must be above 0 years"
+        )
         raise InputError(f"{what} and at most {MOST_YEARS:,.0f}, not {periods[bad][0]:g}. Try 100.")
     return periods
 
@@ -76,7 +78,9 @@ class Predictor:
         periods = return_periods(years)
         if not periods.size:
             return periods
-        return unwrap(self._mixture(Maximum, 1.0).invert(1 / periods.ravel())[0].reshape(periods.shape))
+        return unwrap(
+            self._mixture(Maximum, 1.0).invert(1 / periods.ravel())[0].reshape(periods.shape)
+        )
 
     def return_level_posterior(self, years: ArrayLike) -> Distribution:
         """The posterior distribution of the site's true return level, for credible intervals."""

@@ -17,8 +17,10 @@ MOST_THRESHOLDS = 500
 def clean_peaks(peaks: Any) -> tuple[Array, list[Notice]]:
     """The peaks in their given order, less any that are missing."""
     values = as_floats(peaks, "Peaks")
-    if values.ndim == 0 or values.size != max(values.shape) and values.size:
-        raise InputError(f"Peaks must be one list of numbers, not an array of shape {values.shape}.")
+    if values.ndim == 0 or (values.size != max(values.shape) and values.size):
+        raise InputError(
+            f"Peaks must be one list of numbers, not an array of shape {values.shape}."
+        )
     values = values.ravel()
     if np.isinf(values).any():
         place = np.flatnonzero(np.isinf(values))[0] + 1
@@ -66,7 +68,11 @@ class Candidates:
 
 def _numbers(values: Any, name: str) -> Array:
     numbers = np.atleast_1d(as_floats(values, name))
-    if numbers.ndim != 1 or not 0 < numbers.size <= MOST_THRESHOLDS or not np.isfinite(numbers).all():
+    if (
+        numbers.ndim != 1
+        or not 0 < numbers.size <= MOST_THRESHOLDS
+        or not np.isfinite(numbers).all()
+    ):
         raise InputError(f"{name} must be a list of 1 to {MOST_THRESHOLDS} finite numbers.")
     return numbers
 
@@ -76,7 +82,7 @@ def resolve(ordered: Array, values: Any, in_data_units: bool, name: str) -> tupl
     numbers = _numbers(values, name)
     if in_data_units:
         levels = numbers
-        quantiles = np.interp(levels, ordered, np.linspace(0, 1, ordered.size))
+        quantiles: Array = np.interp(levels, ordered, np.linspace(0, 1, ordered.size))
     elif numbers.min() < 0 or numbers.max() > 1:
         raise InputError(f"{name} must lie between 0 and 1: write 0.85 for 85%.")
     else:

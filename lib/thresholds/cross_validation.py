@@ -107,7 +107,14 @@ def sampled_trials(
         effective = loo.effective_draws(sample, reduced, draws, others)
         trials.append(
             Trial(
-                sample, windows[:1], (64, 64), pointwise[0].copy(), totals[0], errors, draws, effective
+                sample,
+                windows[:1],
+                (64, 64),
+                pointwise[0].copy(),
+                totals[0],
+                errors,
+                draws,
+                effective,
             )
         )
     return trials

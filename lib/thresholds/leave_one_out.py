@@ -44,7 +44,9 @@ def reweight(samples: Excesses, nodes: Nodes, levels: Array) -> tuple[Array, Arr
     middle = g[:, :, g.shape[2] // 2, None]
     log_rows = (nodes.log_mass + nodes.log_k)[..., None] + terms + middle * share
     offset = log_rows.max(axis=1, keepdims=True)
-    columns = np.concatenate([nodes.shares[:, :, :, None, :], weighted], axis=3) / g[:, :, None, None]
+    columns = (
+        np.concatenate([nodes.shares[:, :, :, None, :], weighted], axis=3) / g[:, :, None, None]
+    )
     columns = columns.reshape(*rows, -1, g.shape[2])
     sums = columns if nodes.sampled else _tilted_sums(columns, g - middle, share)
     sums = sums * np.exp(log_rows - offset)[:, :, None, :]
@@ -71,7 +73,9 @@ def _tilted_sums(columns: Array, g: Array, share: Array) -> Array:
 def assemble(anchors: Anchors, logs: Array, full_survival: Array, largest: Array) -> LeftOut:
     """Spread one sample's results from its anchors to its excesses, and add the largest."""
     logs = anchors.spread(logs)
-    return LeftOut(np.concatenate([logs[:, 0], largest[:, None]], axis=1), logs[:, 1:], full_survival)
+    return LeftOut(
+        np.concatenate([logs[:, 0], largest[:, None]], axis=1), logs[:, 1:], full_survival
+    )
 
 
 def sampled_log_density(excess: float, reduced: Excesses, draws: Nodes) -> Array:

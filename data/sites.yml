@@ -1,0 +1,15 @@
+# The sites that `make` reports on, and that get a page in the book. Add your own.
+# A source is a dataset or a file, relative to this list. Any option of
+# `stormpeaks analyse` may follow, such as `years: 30` or `prior: cauchy:0.154`.
+sites:
+  - name: Simulated example
+    source: example
+  - name: North Sea
+    source: north-sea
+    quantiles: "0:0.85:0.05"
+  - name: Gulf of Mexico
+    source: gulf-of-mexico
+    quantiles: "0:0.85:0.05"
+    prior: "cauchy:0.154"
+  - name: River Nidd
+    source: river-nidd

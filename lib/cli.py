@@ -1,0 +1,123 @@
+"""The ``stormpeaks`` command. Each subcommand imports what it needs, to start quickly."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lib import __version__
+from lib.messages import InputError
+from lib.reports.options import OPTIONS, flag
+
+if TYPE_CHECKING:
+    from lib.reports.job import Job
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a site's name must not crash an old console
+                stream.reconfigure(errors="replace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+
+
+def _options(*stages: str) -> Callable[[Any], Any]:
+    def decorate(command: Any) -> Any:
+        for name, option in reversed(OPTIONS.items()):
+            if option.stage in stages:
+                command = click.option(flag(name), metavar=option.form, help=option.help)(command)
+        return command
+
+    return decorate
+
+
+_sources = click.argument("source", nargs=-1, required=True)
+_out = click.option(
+    "--out",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write.",
+)
+
+
+def _tell(facts: dict[str, Any]) -> None:
+    for note in facts["notes"]:
+        click.echo(f"Note: {note}", err=True)
+    for warning in facts["warnings"]:
+        click.echo(f"Warning: {warning['message']}", err=True)
+
+
+def _answer(job: "Job") -> str:
+    fit = job.fit
+    head = (
+        f"{job.site.name}: {job.site.label}\n{fit.n_peaks:,} peaks in {fit.years:.4g} years; "
+        f"prior {fit.prior}; averaged over {fit.weights.size} thresholds"
+    )
+    return f"{head}\n\n{job.design_table()}"
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="stormpeaks")
+def main() -> None:
+    """Design levels from storm peaks, averaged over thresholds.
+
+    A SOURCE is a file, several files of one site, or a dataset: example, north-sea,
+    gulf-of-mexico or river-nidd. Try: stormpeaks analyse example
+    """
+
+
+@main.command()
+@_sources
+@click.option("--json", "as_json", is_flag=True, help="Print the full results as JSON.")
+@_options("read", "fit", "predict")
+def analyse(source: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Print the design levels of a site."""
+    from lib import tables
+    from lib.reports.job import run_job, to_json
+
+    job = run_job(source, **options)
+    if as_json:
+        click.echo(to_json(job.results), nl=False)
+    else:
+        click.echo(f"{_answer(job)}\n\n{tables.thresholds(job.fit)}\n\n{job.fit.verdict}")
+    _tell(job.results)
+
+
+@main.command()
+@_sources
+@_out
+@_options("read", "fit", "predict")
+def report(source: tuple[str, ...], out: Path, **options: Any) -> None:
+    """Write a site's report: a web page, a notebook, JSON and CSV tables."""
+    from lib.reports.job import run_job
+
+    job = run_job(source, **options)
+    click.echo(f"{_answer(job)}\n")
+    _tell(job.results)
+    click.echo("Running the report notebook...", err=True)
+    from lib.reports.runner import write_report
+
+    write_report(job, out)
+    click.echo(f"Wrote {out / 'report.html'}")
+
+
+@main.command()
+@click.argument("names", nargs=-1)
+def fetch(names: tuple[str, ...]) -> None:
+    """Download the named datasets, or all of them, and verify their checksums."""
+    from lib.records.datasets import DATASETS, locate
+
+    failures = []
+    for name in names or DATASETS:
+        try:
+            click.echo(f"{name}: {'built in' if name == 'example' else locate(name)}")
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))

@@ -1,0 +1,24 @@
+"""Plots of results. Each takes a result, draws on ``ax`` or on new axes, and returns the axes."""
+
+from lib.plots.data import histogram, peaks_in_order
+from lib.plots.diagnostics import mean_excess, quantile_plot, score_test, shape_stability
+from lib.plots.parameters import posterior
+from lib.plots.predictions import levels_by_threshold, maximum_cdf, return_levels, weights
+from lib.plots.style import COLOURS, panels, use_style
+
+__all__ = [
+    "COLOURS",
+    "histogram",
+    "levels_by_threshold",
+    "maximum_cdf",
+    "mean_excess",
+    "panels",
+    "peaks_in_order",
+    "posterior",
+    "quantile_plot",
+    "return_levels",
+    "score_test",
+    "shape_stability",
+    "use_style",
+    "weights",
+]

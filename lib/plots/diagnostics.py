@@ -1,0 +1,64 @@
+"""Plots for judging a threshold and a fit by eye."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from lib.arrays import Array
+from lib.plots.style import BLUE, GREY, INK, axes_for, threshold_axis, with_units
+from lib.posterior.posterior import Posterior
+from lib.prediction.checks import order_statistic_band
+from lib.thresholds.diagnostics import Diagnostics
+
+
+def _with_bars(ax: Axes, x: Array, y: Array, limits: Array, color: str) -> None:
+    ax.vlines(x, limits[0], limits[1], color=color, alpha=0.55)
+    ax.plot(x, y, "o-", color=color)
+
+
+def shape_stability(
+    found: Diagnostics, *, ax: Axes | None = None, units: str = "", color: str = BLUE
+) -> Axes:
+    """The maximum-likelihood shape at each threshold, with 95% profile intervals."""
+    ax = axes_for(ax)
+    _with_bars(ax, 100 * found.quantiles, found.shape, found.shape_interval, color)
+    ax.set_ylabel("Shape ξ")
+    threshold_axis(ax, found.quantiles, found.thresholds, units)
+    return ax
+
+
+def score_test(
+    found: Diagnostics, *, ax: Axes | None = None, units: str = "", color: str = BLUE
+) -> Axes:
+    """The p-value for a constant shape above each threshold, with a line at 0.05."""
+    ax = axes_for(ax)
+    ax.plot(100 * found.quantiles, found.p_value, "o-", color=color)
+    ax.plot(100 * found.quantiles[[0, -1]], [0.05, 0.05], ":", color=INK)
+    ax.set(ylabel="p-value", ylim=(-0.04, 1.04))
+    threshold_axis(ax, found.quantiles, found.thresholds, units)
+    return ax
+
+
+def mean_excess(
+    found: Diagnostics, *, ax: Axes | None = None, units: str = "", color: str = BLUE
+) -> Axes:
+    """The mean residual life plot. Its x axis is the level, in which a GP makes it linear."""
+    ax = axes_for(ax)
+    _with_bars(ax, found.thresholds, found.mean_excess, found.mean_excess_interval, color)
+    ax.set(xlabel=with_units("Threshold", units), ylabel=with_units("Mean excess", units))
+    shown = np.unique(np.linspace(0, found.quantiles.size - 1, 4).round().astype(int))
+    top = ax.secondary_xaxis("top")
+    top.set_xticks(found.thresholds[shown], [f"{100 * q:.0f}" for q in found.quantiles[shown]])
+    top.set_xlabel("Threshold quantile (%)")
+    return ax
+
+
+def quantile_plot(
+    posterior: Posterior, *, ax: Axes | None = None, units: str = "", color: str = BLUE
+) -> Axes:
+    """The peaks above a threshold against their fitted values, with a 95% predictive band."""
+    ax, band = axes_for(ax), order_statistic_band(posterior)
+    ax.fill_between(band.middle, band.lower, band.upper, color=GREY, alpha=0.3, linewidth=0)
+    ax.plot(band.middle, band.middle, color=INK, linewidth=1)
+    ax.plot(band.middle, band.x, ".", color=color)
+    ax.set(xlabel=with_units("Fitted peak", units), ylabel=with_units("Observed peak", units))
+    return ax

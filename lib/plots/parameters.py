@@ -1,0 +1,36 @@
+"""The plot of a posterior of the GP scale and shape."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from lib.plots.style import BLUE, INK, axes_for, with_units
+from lib.posterior.posterior import Posterior
+
+
+def posterior(
+    fitted: Posterior,
+    *,
+    ax: Axes | None = None,
+    draws: int = 0,
+    seed: int = 0,
+    units: str = "",
+    color: str = BLUE,
+) -> Axes:
+    """Contours at 0.01, 0.1, 0.5 and 0.9 of the mode (×), the edge of the support, and draws."""
+    ax = axes_for(ax)
+    limits = [part.quantile([1e-3, 1 - 1e-3]) for part in (fitted.scale, fitted.shape)]
+    (left, right), (bottom, top) = (pair + np.ptp(pair) * np.array([-0.12, 0.1]) for pair in limits)
+    left = max(left, right / 1000)
+    scale, shape = np.meshgrid(np.linspace(left, right, 160), np.linspace(bottom, top, 160))
+    logs = fitted.log_density(scale, shape)
+    if draws:
+        ax.plot(*fitted.sample(draws, seed), ".", color=color, markersize=1.5, alpha=0.35)
+    ink = INK if draws else color
+    ax.contour(
+        scale, shape, np.exp(logs - logs.max()), [0.01, 0.1, 0.5, 0.9], colors=ink, linewidths=1
+    )
+    ax.plot(scale.flat[logs.argmax()], shape.flat[logs.argmax()], "x", color=INK, markersize=7)
+    ax.plot(scale[0], -scale[0] / fitted.excesses[-1], "--", color=INK, linewidth=1)
+    ax.set(xlim=(left, right), ylim=(bottom, top))
+    ax.set(xlabel=with_units("Scale σ", units), ylabel="Shape ξ")
+    return ax

@@ -1,0 +1,132 @@
+"""Plots of threshold weights and of predictions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
+
+from lib import tables
+from lib.arrays import Array
+from lib.plots import style
+from lib.plots.style import BLUE, DASHES, GREY, INK, MARKERS, axes_for, literal, threshold_axis
+from lib.prediction.checks import observed_periods, return_level_band
+from lib.results import Analysis
+
+
+def _validations(fit: Analysis) -> list[Analysis]:
+    """The analyses of a run with several validation thresholds, from this one down."""
+    return [one for one in fit.by_validation.values() if one.validation <= fit.validation][::-1]
+
+
+def weights(fit: Analysis, *, ax: Axes | None = None, units: str = "", color: str = BLUE) -> Axes:
+    """Each threshold's weight, with a line for each validation threshold."""
+    ax, fits = axes_for(ax), _validations(fit)
+    for i, one in enumerate(fits):
+        look: dict[str, Any] = {
+            "linestyle": DASHES[i % 4],
+            "marker": MARKERS[i % 5],
+            "alpha": max(0.4, 1 - 0.18 * i),
+        }
+        name = tables.percent(one.quantiles[-1])
+        ax.plot(100 * one.quantiles, one.weights, color=color, label=name, **look)
+    if len(fits) > 1:
+        style.legend(ax, title="Highest")
+    ax.set_ylabel("Weight")
+    ax.set_ylim(bottom=0)
+    threshold_axis(ax, fit.quantiles, fit.thresholds, units)
+    return ax
+
+
+def _wide_range(ax: Axes, low: float, high: float) -> None:
+    """Use a logarithmic y axis if the values need one."""
+    if low > 0 and high > 8 * low:
+        ax.set_yscale("log")
+        if high < 1e4 * low:
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+            style.plain_log_axis(ax.yaxis)
+
+
+def levels_by_threshold(
+    fit: Analysis,
+    years: Sequence[float] = tables.RETURN_PERIODS,
+    *,
+    ax: Axes | None = None,
+    label: str = "Level",
+    units: str = "",
+    color: str = BLUE,
+) -> Axes:
+    """Each threshold's predictive return levels (solid) and median maxima (dashed)."""
+    ax, x = axes_for(ax), 100 * fit.quantiles
+    singles = [fit.at(threshold=level) for level in fit.thresholds]
+    levels = np.array([one.return_level(years) for one in singles])
+    medians = np.array([one.maximum(years).quantile(0.5) for one in singles])
+    for i, period in enumerate(years):
+        name = "Return level" if len(years) == 1 else f"{period:,.10g} years"
+        ax.plot(x, levels[:, i], marker=MARKERS[i % 5], color=color, label=name)
+        name = "Median maximum" if len(years) == 1 else ""
+        ax.plot(
+            x, medians[:, i], "--", marker=MARKERS[i % 5], color=INK, mfc="white", lw=1, label=name
+        )
+    style.legend(ax)
+    ax.set_ylabel(literal(label))
+    _wide_range(ax, levels.min(), levels.max())
+    threshold_axis(ax, fit.quantiles, fit.thresholds, units)
+    return ax
+
+
+def maximum_cdf(
+    fit: Analysis,
+    years: float,
+    levels: Array | None = None,
+    *,
+    ax: Axes | None = None,
+    label: str = "Level",
+    color: str = BLUE,
+) -> Axes:
+    """The distribution function of the N-year maximum: each threshold (grey) and the average."""
+    ax = axes_for(ax)
+    if levels is None:
+        low, high = fit.maximum(years).quantile([0.001, 0.98])
+        levels = np.linspace(low, high, 100)
+    for level in fit.thresholds:
+        ax.plot(
+            levels, fit.at(threshold=level).maximum(years).cdf(levels), color=GREY, linewidth=0.7
+        )
+    for i, one in enumerate(_validations(fit)):
+        name = f"Average to {tables.percent(one.quantiles[-1])}"
+        ax.plot(
+            levels, one.maximum(years).cdf(levels), DASHES[i % 4], color=color, lw=2.2, label=name
+        )
+    style.legend(ax, loc="lower right")
+    ax.set(xlabel=literal(label), ylabel=f"P({years:,.10g}-year maximum ≤ level)", ylim=(0, 1))
+    return ax
+
+
+def return_levels(
+    fit: Analysis,
+    *,
+    longest: float = 10_000,
+    ax: Axes | None = None,
+    label: str = "Level",
+    color: str = BLUE,
+) -> Axes:
+    """Averaged return levels against the return period, with the observed peaks."""
+    ax = axes_for(ax)
+    shortest = max(2.0, 2 / fit.peaks_per_year)
+    periods = np.geomspace(shortest, max(longest, 10 * shortest), 12)
+    band = return_level_band(fit, periods)
+    ax.fill_between(
+        periods, band.lower, band.upper, color=color, alpha=0.17, lw=0, label="95% credible"
+    )
+    ax.plot(periods, fit.return_level(periods), color=color, linewidth=2, label="Return level")
+    ax.plot(periods, band.middle, "--", color=color, label="Posterior median")
+    observed, peaks = observed_periods(fit.peaks, fit.peaks_per_year)
+    shown = observed >= shortest
+    ax.plot(observed[shown], peaks[shown], "o", color=INK, markersize=3.5, label="Observed peaks")
+    ax.set(xscale="log", xlabel="Return period (years)", ylabel=literal(label))
+    style.plain_log_axis(ax.xaxis)
+    _wide_range(ax, band.lower.min(), band.upper.max())
+    style.legend(ax, loc="upper left")
+    return ax

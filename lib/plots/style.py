@@ -1,0 +1,98 @@
+"""The one style of all figures, and the axes that several share."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from lib.arrays import Array
+
+# The palette of Okabe and Ito, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, INK, GREY = "#E69F00", "#56B4E9", "#222222", "#9A9A9A"
+COLOURS = {
+    "North Sea": BLUE,
+    "Gulf of Mexico": VERMILION,
+    "River Nidd": GREEN,
+    "mdi:0.6": INK,
+    "mdi:1": SKY,
+    "flat": ORANGE,
+    "jeffreys": PURPLE,
+    "cauchy": GREEN,
+}
+DASHES = ["-", "--", "-.", ":"]
+MARKERS = "os^Dv"
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": plt.cycler(color=[BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY]),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 12,
+    "axes.titleweight": "bold",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 110,
+    "figure.facecolor": "white",  # not transparent, so that it stays legible on a dark page
+    "figure.figsize": (6.8, 3.8),
+    "font.size": 11,
+    "grid.color": "#E8E8E8",
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+}
+
+
+def use_style() -> None:
+    """Give all later Matplotlib figures the project's style."""
+    plt.rcParams.update(_STYLE)
+
+
+def panels(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> Any:
+    """The axes of a new figure in the project's style, with rows ``height`` inches high."""
+    with plt.rc_context(_STYLE):
+        return plt.subplots(rows, columns, figsize=(7.2, height * rows), **options)[1]
+
+
+def axes_for(ax: Axes | None) -> Axes:
+    """The axes given, or new ones."""
+    return panels(height=3.9) if ax is None else ax
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """Add a legend in the project's style."""
+    ax.legend(frameon=False, fontsize=9.5, title_fontsize=9.5, **options)
+
+
+def literal(words: str) -> str:
+    """Keep Matplotlib from typesetting a user's dollar signs."""
+    return words.replace("$", r"\$")
+
+
+def with_units(name: str, units: str) -> str:
+    """An axis label."""
+    return literal(f"{name} ({units})" if units else name)
+
+
+def threshold_axis(ax: Axes, quantiles: Array, thresholds: Array, units: str) -> None:
+    """Label the x axis, in per cent, with the quantile below and the level above."""
+    ax.set_xlabel("Threshold quantile (%)")
+    for old in ax.child_axes[:]:
+        old.remove()
+    targets = np.linspace(quantiles[0], quantiles[-1], 5)
+    shown = np.unique(np.abs(quantiles[:, None] - targets).argmin(axis=0))
+    top = ax.secondary_xaxis("top")
+    digits = 3 if len({f"{u:.3g}" for u in thresholds[shown]}) == shown.size else 6
+    labels = [
+        np.format_float_positional(u, digits, fractional=False, trim="-") for u in thresholds[shown]
+    ]
+    top.set_xticks(100 * quantiles[shown], labels)
+    top.set_xlabel(with_units("Threshold", units))
+
+
+def plain_log_axis(axis: Any) -> None:
+    """Label a logarithmic axis 1, 10, 100 and not with powers."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,1 @@
+"""Files and named datasets in; storm peaks and their yearly rate out."""

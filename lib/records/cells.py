@@ -1,0 +1,108 @@
+"""What a cell of text holds, and its value if that is a number."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from lib.arrays import Array
+from lib.messages import InputError
+
+Kind = Literal["number", "date", "clock", "missing", "text"]
+
+MISSING = re.compile(r"(|[-+]?nan|n/?a|#n/a|<na>|nat|null|none|nil|mm|missing|[-–—.*?/]+)", re.I)
+_NUMBER = re.compile(
+    r"[-+−]?((\d{1,3}([ ,.'’\u00a0\u202f]\d{3})+|\d+)([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?inf(inity)?",
+    re.I,
+)
+_WORD = r"[^\W\d_]{3,10}\.?"
+_CLOCK = r"\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?"
+_ZONE = r"( ?(z|[a-z]{2,5})? ?([-+]\d{1,2}(:?\d\d)?)?)"
+_DAY = (
+    rf"(\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{1,4}}(st|nd|rd|th)?[-/. ]*{_WORD}[-/., ]*\d{{2,4}}"
+    rf"|{_WORD}[-/ ]\d{{1,2}}(st|nd|rd|th)?[-/, ]+\d{{2,4}})"
+)
+_HOUR = r"\d{1,2}([-.]?\d\d){0,2}( ?[ap]m)?"
+_DATE = re.compile(
+    rf"({_WORD},? )?{_DAY}(([-t_:]|,? +)({_CLOCK}|{_HOUR}))?{_ZONE}"
+    rf"|\d{{8}}[t_ -]({_CLOCK}|\d\d(\d\d){{0,2}}){_ZONE}",
+    re.I,
+)
+_TIME = re.compile(_CLOCK + _ZONE, re.I)
+
+
+def kind_of(cell: str) -> Kind:
+    """Classify a trimmed cell."""
+    if MISSING.fullmatch(cell):
+        return "missing"
+    if len(cell) > 60:
+        return "text"
+    if _NUMBER.fullmatch(cell):
+        return "number"
+    return "date" if _DATE.fullmatch(cell) else "clock" if _TIME.fullmatch(cell) else "text"
+
+
+def decimal_mark(cells: Sequence[str], delimiter: str | None, where: str) -> str:
+    """Whether a point or a comma starts the fractions in these cells."""
+    numbers = [cell for cell in cells if kind_of(cell) == "number"]
+    commas = [cell for cell in numbers if "," in cell]
+    if not commas:
+        return "."
+    if both := [cell for cell in commas if "." in cell]:
+        return "," if both[0].rindex(",") > both[0].rindex(".") else "."
+    points = sum("." in cell for cell in numbers)
+    if all(re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", cell) for cell in commas):
+        if points or any(cell.count(",") > 1 for cell in commas):
+            return "."
+        if delimiter != ";":
+            raise InputError(
+                f"{where}: {commas[0]!r} may have a decimal comma or a thousands separator. "
+                "Say which with --decimal comma or --decimal point."
+            )
+    return "," if len(commas) > points else "."
+
+
+def _value(cell: str, decimal: str) -> float:
+    cell = cell.strip().strip("'\"").replace("−", "-")
+    if MISSING.fullmatch(cell):
+        return np.nan
+    if not _NUMBER.fullmatch(cell):
+        raise ValueError
+    group = "[ '’\u00a0\u202f" + ("," if decimal == "." else ".") + "]"
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+(\{decimal}\d*)?", cell):
+        if decimal == "," and "." in cell and "," not in cell and cell.count(".") == 1:
+            raise ValueError  # 1.234 among decimal commas could be either
+        cell = re.sub(group, "", cell)
+    if decimal == "," and "." in cell:
+        raise ValueError
+    return float(cell.replace(decimal, ".").lower().replace("d", "e"))
+
+
+def to_numbers(cells: Sequence[str], lines: Array, decimal: str, where: str) -> Array:
+    """Parse cells, with NaN for the missing ones. Anything else is an error that names its line."""
+    try:
+        if decimal != "." or "_" in "".join(cells):  # Python reads 1_0 as ten
+            raise ValueError
+        values = np.array(cells, dtype=float)
+    except ValueError:
+        known = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                known[cell] = _value(cell, decimal)
+            except ValueError:
+                mixed = kind_of(cell.strip()) == "number"
+                cure = (
+                    "Use one decimal mark throughout." if mixed else "Correct it or leave it blank."
+                )
+                raise InputError(
+                    f"{where}, line {lines[cells.index(cell)]}: {cell.strip()[:40]!r} is not a "
+                    f"number{' like the others' * mixed}. {cure}"
+                ) from None
+        values = np.fromiter(map(known.__getitem__, cells), float, len(cells))
+    if np.isinf(values).any():
+        line = lines[np.isinf(values).argmax()]
+        raise InputError(
+            f"{where}, line {line}: the value is infinite. Correct it or leave it blank."
+        )
+    return values

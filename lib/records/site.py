@@ -1,0 +1,60 @@
+"""A site: its storm peaks, their yearly rate, and where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from lib.arrays import Array, frozen
+from lib.messages import Notice
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Site:
+    """Storm peaks ready for :func:`analyse`.
+
+    Attributes
+    ----------
+    peaks, peaks_per_year
+        The peaks in their original order, and their mean number in a year (None if unknown).
+    name, variable, units, description
+        Labels for reports.
+    record
+        Facts about the values read, after cleaning: ``n_values``, ``maximum`` and more.
+    notes, warnings
+        Each guess that reading the files took, and reasons for caution.
+    inputs
+        The ``name`` and ``sha256`` of each file.
+    """
+
+    name: str
+    peaks: Array
+    peaks_per_year: float | None
+    variable: str = "Peak"
+    units: str = ""
+    description: str = ""
+    simulated: bool = False
+    record: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    inputs: tuple[Mapping[str, str], ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "peaks", frozen(self.peaks))
+        if not self.record:
+            facts = {"n_values": int(self.peaks.size), "maximum": float(self.peaks.max())}
+            object.__setattr__(self, "record", {"kind": "peaks", **facts})
+
+    @property
+    def years(self) -> float | None:
+        """The years of record that the peaks represent."""
+        return self.peaks.size / self.peaks_per_year if self.peaks_per_year else None
+
+    @property
+    def label(self) -> str:
+        """The variable with its units, for an axis."""
+        return f"{self.variable} ({self.units})" if self.units else self.variable
+
+    def __repr__(self) -> str:
+        span = f" in {self.years:.4g} years" if self.years else ""
+        lines = [f"{self.name}: {self.peaks.size:,} peaks{span}. {self.label}.", *self.notes]
+        return "\n".join([*lines, *(f"Warning: {notice}" for notice in self.warnings)])

@@ -1,0 +1,124 @@
+"""A table in a text file, read in blocks so that a long record needs little memory."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from lib.arrays import Array
+from lib.messages import InputError
+from lib.records.cells import kind_of
+from lib.records.encoding import as_utf8
+from lib.records.header import read_header
+from lib.records.layout import WHOLE_LINE, find_layout, is_comment, split
+
+HEAD_LINES = 1500
+_BLOCK_BYTES = 2**20
+_ROW_END = "\x1e"
+Block = tuple[Array, list[list[str]]]  # line numbers, and the cells of each column asked for
+
+
+class Table:
+    """The columns of a text file: their ``labels``, ``units``, ``kinds`` and a ``sample`` of each."""
+
+    def __init__(self, data: bytes, name: str, decimal: str | None, notes: list[str]) -> None:
+        self.name, self._notes = name, notes
+        self._data = as_utf8(data, name, notes)
+        if re.fullmatch(rb"\s*([-+.\deE]+([,;\t ] *|\s*$)){20,}", self._data[: _BLOCK_BYTES * 4]):
+            self._data = re.sub(rb"[,;\t ] *", b"\n", self._data)  # all the values on one line
+        head = self._data[: 4 * _BLOCK_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES]
+        lines = [line.decode(errors="replace") for line in head]
+        layout = find_layout(lines, name, decimal)
+        self.delimiter, self.kinds = layout.delimiter, layout.kinds
+        self.labels, self.units = read_header(lines, layout, name)
+        self.preamble = lines[: layout.start]
+        self.sample = [list(column) for column in zip(*layout.rows, strict=True)]
+        self._offset = sum(len(line) + 1 for line in head[: layout.start])
+        self._header = {line.strip("\ufeff ") for line in self.preamble if re.search(r"\w", line)}
+        self._model = next(
+            (line for line in lines[layout.start :] if len(line.split()) == len(self.kinds)), ""
+        )
+
+    def title(self, column: int) -> str:
+        """A column's label, or its number if it has none."""
+        return self.labels[column] or f"column {column + 1}"
+
+    def counts_rows(self, column: int) -> bool:
+        """Whether a column holds row numbers or ascending years, and so no measurement."""
+        if not all(cell.isdecimal() for cell in self.sample[column]):
+            return False
+        numbers = np.array(self.sample[column], dtype=float)
+        steps, years = np.diff(numbers), numbers.min() > 1600 and numbers.max() < 2400
+        return bool(np.all(steps == 1) or (years and np.all(steps >= 0)))
+
+    def blocks(self, columns: Sequence[int]) -> Iterator[Block]:
+        """The cells of some columns, a block of rows at a time."""
+        data, start, line = self._data, self._offset, len(self.preamble) + 1
+        end = len(data)
+        while end > start and data[end - 1] in b"\n \t":
+            end -= 1
+        while start < end:
+            stop = data.find(b"\n", start + _BLOCK_BYTES, end)
+            stop = end if stop < 0 else stop
+            text = data[start:stop].decode()
+            count = text.count("\n") + 1
+            block = self._regular(text, count, columns)
+            yield (
+                (np.arange(line, line + count), block)
+                if block
+                else self._by_line(text, line, columns)
+            )
+            start, line = stop + 1, line + count
+
+    def _regular(self, text: str, count: int, columns: Sequence[int]) -> list[list[str]] | None:
+        """Split a whole block at once, if every line has the same cells and nothing else."""
+        marks = ("\n#", "\n%", "\n!", "\n//", "\ufeff", *(f"\n{line}\n" for line in self._header))
+        if '"' in text or any(map(f"\n{text}\n".__contains__, marks)):
+            return None
+        gap, stride = self.delimiter or " ", len(self.kinds) + 1
+        cells = text.replace("\n", f"{gap}{_ROW_END}{gap}").split(self.delimiter)
+        if (
+            len(cells) != count * stride - 1
+            or cells[stride - 1 :: stride].count(_ROW_END) != count - 1
+        ):
+            return None
+        return [cells[column::stride] for column in columns]
+
+    def _by_line(self, text: str, first: int, columns: Sequence[int]) -> Block:
+        numbers, rows, width = [], [], len(self.kinds)
+        for number, line in enumerate(text.split("\n"), first):
+            line = line.lstrip("\ufeff")
+            blank = not line.strip() and self.delimiter != WHOLE_LINE
+            if blank or is_comment(line) or line.strip() in self._header:
+                continue
+            cells = split(line, self.delimiter)
+            if len(cells) != width:
+                cells = self._mended(line, cells, f"{self.name}, line {number}")
+            numbers.append(number)
+            rows.append(cells)
+        return np.array(numbers, dtype=int), [[row[column] for row in rows] for column in columns]
+
+    def _mended(self, line: str, cells: list[str], where: str) -> list[str]:
+        """Match the cells of a short or long row to the columns, if that is safe."""
+        width = len(self.kinds)
+        if len(cells) > width and not any(cells[width:]):
+            return cells[:width]
+        if len(cells) < width and self.delimiter is not None:
+            alike = zip(map(kind_of, cells), self.kinds, strict=False)
+            if all(kind in (expected, "missing") or expected == "text" for kind, expected in alike):
+                return cells + [""] * (width - len(cells))
+        elif len(cells) < width:
+            # In fixed-width text a blank cell leaves no trace but the position of the others.
+            spans = [match.span() for match in re.finditer(r"\S+", self._model)]
+            placed = [""] * width
+            for match in re.finditer(r"\S+", line):
+                at = [i for i, (a, b) in enumerate(spans) if match.start() == a or match.end() == b]
+                if len(at) == 1:
+                    placed[at[0]] = match[0]
+            padded = "  " in line or len(cells) == width - 1 <= 2
+            if padded and sum(map(bool, placed)) == len(cells):
+                return placed
+        raise InputError(
+            f"{where}: {line.strip()[:60]!r} has {len(cells)} cells, and other rows have {width}. "
+            "Correct the line, or start it with # to leave it out."
+        )

@@ -1,0 +1,89 @@
+"""Pieces of a page. All text passes through ``text``, so that a user's words stay words."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from lib.tables import Table
+
+
+def text(value: Any) -> str:
+    """Escape for HTML, and keep Jupyter from typesetting what lies between dollar signs."""
+    return escape(str(value)).replace("$", "<span>$</span>")
+
+
+@dataclass(frozen=True, repr=False)
+class Piece:
+    """Some HTML, with the plain text that a terminal, or a test of the notebook, sees instead."""
+
+    html: str = ""
+    plain: str = ""
+
+    def __add__(self, other: "Piece") -> "Piece":
+        return Piece(self.html + other.html, "\n".join(filter(None, [self.plain, other.plain])))
+
+    def __repr__(self) -> str:
+        return self.plain
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
+def element(tag: str, words: str, style: str = "") -> Piece:
+    """A heading or a paragraph."""
+    attribute = f' style="{style}"' if style else ""
+    return Piece(f"<{tag}{attribute}>{text(words)}</{tag}>", words) if words else Piece()
+
+
+def paragraph(words: str) -> Piece:
+    """A paragraph."""
+    return element("p", words)
+
+
+def cautions(messages: Iterable[str]) -> Piece:
+    """Warnings, each in a box that shows on a light or a dark page."""
+    style = "border-left:4px solid #e69f00;background:#e69f0020;padding:.5rem .8rem;margin:.6rem 0"
+    return sum((element("p", f"Warning. {message}", style) for message in messages), Piece())
+
+
+def bullets(items: Iterable[str]) -> Piece:
+    """A list."""
+    listed = sum((element("li", item) for item in items), Piece())
+    return Piece(f"<ul>{listed.html}</ul>" if listed.html else "", listed.plain)
+
+
+def table(content: Table) -> Piece:
+    """A table of numbers."""
+    return Piece(content._repr_html_(), repr(content))
+
+
+def facts(pairs: Mapping[str, Any]) -> Piece:
+    """A table of names and values."""
+    rows = "".join(f"<tr><th>{text(k)}</th><td>{text(v)}</td></tr>" for k, v in pairs.items())
+    plain = "\n".join(f"{name}: {value}" for name, value in pairs.items())
+    return Piece(f'<table class="facts">{rows}</table>', plain)
+
+
+def folded(title: str, content: Piece) -> Piece:
+    """Content that opens on a click."""
+    return Piece(
+        f"<details><summary>{text(title)}</summary>{content.html}</details>", content.plain
+    )
+
+
+def figure(axes: Any, alt: str, caption: str) -> Piece:
+    """The figure that holds some axes, embedded as a picture."""
+    import matplotlib.pyplot as plt
+
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in another script
+        axes.figure.savefig(image, format="png", dpi=150, metadata={"Software": None})
+    plt.close(axes.figure)
+    source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+    picture = f'<img src="{source}" alt="{escape(alt)}" style="max-width:100%">'
+    return Piece(f"<figure>{picture}<figcaption>{text(caption)}</figcaption></figure>", f"[{alt}]")

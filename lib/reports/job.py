@@ -1,0 +1,166 @@
+"""One site from its source to its results, in the stored format."""
+
+import json
+import math
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lib import __version__, tables
+from lib.analysis import analyse
+from lib.messages import AccuracyWarning, InputError, Notice
+from lib.model.priors import as_prior
+from lib.prediction.predictor import Predictor, return_periods
+from lib.records.reading import read_site
+from lib.records.site import Site
+from lib.reports.options import for_stage, parse_options
+from lib.results import Analysis
+
+FORMAT = 1
+LEVELS = (
+    "return_level",
+    "return_level_median",
+    "return_level_lower",
+    "return_level_upper",
+    "median_maximum",
+    "maximum_lower",
+    "maximum_upper",
+)
+_MEDIAN_AND_LIMITS = [0.5, 0.025, 0.975]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """An analysed site, with the sources and options that were asked for."""
+
+    sources: list[str]
+    options: dict[str, Any]
+    site: Site
+    fit: Analysis
+
+    @property
+    def periods(self) -> list[float]:
+        """The return periods to report."""
+        return list(self.options.get("return_periods", tables.RETURN_PERIODS))
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        """What ``results.json`` holds."""
+        fit, site = self.fit, self.site
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AccuracyWarning)
+            averaged, best = _levels(fit, self.periods), _levels(fit.best, self.periods)
+        inaccurate = [
+            Notice("numerical_error", str(w.message))
+            for w in caught
+            if w.category is AccuracyWarning
+        ]
+        columns = {
+            "quantile": fit.quantiles,
+            "threshold": fit.thresholds,
+            "n_excesses": fit.n_excesses,
+            "score": fit.scores,
+            "score_error": fit.score_errors,
+            "weight": fit.weights,
+        }
+        if fit.effective_draws is not None:
+            columns["effective_draws"] = fit.effective_draws
+        settings = {"source": self.sources, **self.options, "return_periods": self.periods}
+        settings |= {"prior": str(fit.prior), "method": fit.method}
+        if "thresholds" not in settings:
+            settings["quantiles"] = fit.quantiles.tolist()
+        if fit.method == "sample":
+            settings = {
+                **settings,
+                "draws": settings.get("draws", 10_000),
+                "seed": settings.get("seed", 0),
+            }
+        results = {
+            "format": FORMAT,
+            "version": __version__,
+            **site_facts(site, [*fit.warnings, *inaccurate[:1]]),
+            "best_quantile": fit.best.quantile,
+            "verdict": fit.verdict,
+            "predictions": [
+                {"years": years, "averaged": one, "best": other}
+                for years, one, other in zip(self.periods, averaged, best, strict=True)
+            ],
+            "thresholds": [
+                {name: column[i] for name, column in columns.items()}
+                for i in range(fit.weights.size)
+            ],
+            "settings": settings,
+        }
+        return plain(results)
+
+    def design_table(self, which: str = "averaged") -> tables.Table:
+        """The ``averaged`` or the ``best`` predictions, formatted."""
+        names = [name for name in LEVELS if name != "return_level_median"]
+        rows = [[row["years"], *map(row[which].get, names)] for row in self.results["predictions"]]
+        return tables.design_table(rows, float(np.ptp(self.fit.peaks)))
+
+
+def run_job(source: Any, **options: Any) -> Job:
+    """Read a source and analyse it, with the options of the command."""
+    chosen = parse_options(options)
+    many = [source] if isinstance(source, str | os.PathLike) else source
+    # Mistakes in the options should not wait for a long file to be read.
+    return_periods(chosen.get("return_periods", []))
+    as_prior(chosen.get("prior"))
+    return analyse_site(read_site(many, **for_stage(chosen, "read")), list(map(str, many)), chosen)
+
+
+def analyse_site(site: Site, sources: list[str], options: dict[str, Any]) -> Job:
+    """Analyse a site that has been read."""
+    try:
+        fit = analyse(site.peaks, site.peaks_per_year, **for_stage(options, "fit"))
+    except InputError as error:
+        raise InputError(f"{site.name}: {error}") from None
+    return Job(sources, options, site, fit)
+
+
+def site_facts(site: Site, more: Sequence[Notice] = ()) -> dict[str, Any]:
+    """The part of the results that needs no analysis."""
+    return {
+        "name": site.name,
+        "variable": site.variable,
+        "units": site.units,
+        "simulated": site.simulated,
+        "n_peaks": site.peaks.size,
+        "years": site.years,
+        "peaks_per_year": site.peaks_per_year,
+        "record": site.record,
+        "inputs": site.inputs,
+        "notes": site.notes,
+        "warnings": [asdict(notice) for notice in (*site.warnings, *more)],
+    }
+
+
+def _levels(fit: Predictor, periods: list[float]) -> list[dict[str, float]]:
+    rows = []
+    for years, level in zip(periods, fit.return_level(periods), strict=True):
+        true_level = fit.return_level_posterior(years).quantile(_MEDIAN_AND_LIMITS)
+        maximum = fit.maximum(years).quantile(_MEDIAN_AND_LIMITS)
+        rows.append(dict(zip(LEVELS, [level, *true_level, *maximum], strict=True)))
+    return rows
+
+
+def plain(value: Any) -> Any:
+    """Convert to JSON's own types. A level too large to represent becomes null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if hasattr(value, "items"):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(results: Any) -> str:
+    """Strict JSON, in ASCII so that any terminal or code page can carry it."""
+    return json.dumps(plain(results), indent=2, allow_nan=False) + "\n"

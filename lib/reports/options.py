@@ -1,0 +1,108 @@
+"""The options of an analysis, shared by the command, the report notebook and site lists."""
+
+import difflib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lib.messages import InputError
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool) or not math.isfinite(number := float(value)):
+        raise ValueError
+    return number
+
+
+def _integer(value: Any) -> int:
+    return int(str(value))
+
+
+def _numbers(value: Any) -> list[float]:
+    """A list, ``a,b,c``, or ``start:stop:step`` with both ends included."""
+    if isinstance(value, str) and ":" in value:
+        start, stop, step = map(_number, value.split(":"))
+        if step <= 0 or not 0 <= (stop - start) / step <= 1000:
+            raise ValueError
+        steps = [round(start + i * step, 12) for i in range(int((stop - start) / step + 1e-9) + 1)]
+        return steps if math.isclose(steps[-1], stop, abs_tol=1e-9 * step) else [*steps, stop]
+    items = value.replace(",", " ").split() if isinstance(value, str) else value
+    numbers = [_number(item) for item in (items if hasattr(items, "__iter__") else [items])]
+    if not numbers:
+        raise ValueError
+    return numbers
+
+
+def _one_of(*choices: str) -> Callable[[Any], str]:
+    return lambda value: choices[choices.index(str(value).strip().lower())]
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option, and the ``stage`` that takes it: ``read``, ``fit`` or ``predict``."""
+
+    stage: str
+    parse: Callable[[Any], Any]
+    form: str
+    help: str
+
+
+OPTIONS = {
+    "years": Option("read", _number, "NUMBER", "Years of record behind a list of peaks."),
+    "peaks_per_year": Option("read", _number, "NUMBER", "Mean peaks a year, instead of --years."),
+    "column": Option("read", str, "NAME", "The column of values, by name or by number from 1."),
+    "decimal": Option("read", _one_of("point", "comma"), "point|comma", "The decimal mark."),
+    "units": Option("read", str, "TEXT", "The units to print. Values are never converted."),
+    "name": Option("read", str, "TEXT", "The site's name in the report."),
+    "quantiles": Option(
+        "fit",
+        _numbers,
+        "0:0.85:0.05|A,B,C",
+        "Candidate thresholds as sample quantiles. Default: every 5% that leaves 50 excesses.",
+    ),
+    "thresholds": Option("fit", _numbers, "A,B,C", "Candidate thresholds in the data's units."),
+    "prior": Option("fit", str, "PRIOR", "mdi (default), mdi:0.6, flat, jeffreys or cauchy:0.154."),
+    "method": Option(
+        "fit", _one_of("exact", "sample"), "exact|sample", "The engine. Default: exact."
+    ),
+    "draws": Option("fit", _integer, "INTEGER", "Draws for --method sample. Default: 10000."),
+    "seed": Option("fit", _integer, "INTEGER", "The seed for --method sample. Default: 0."),
+    "return_periods": Option("predict", _numbers, "A,B,C", "In years. Default: 100,1000,10000."),
+}
+
+
+def flag(name: str) -> str:
+    """An option as it is typed on the command line."""
+    return "--" + name.replace("_", "-")
+
+
+def option_name(key: Any) -> str:
+    """An option's name, however it is spelled: --storm-gap, storm_gap or Storm gap."""
+    name = str(key).strip().lower().lstrip("-").replace("-", "_").replace(" ", "_")
+    if name not in OPTIONS:
+        near = difflib.get_close_matches(name, OPTIONS, n=1)
+        cure = f"Did you mean {near[0]}?" if near else f"The options are {', '.join(OPTIONS)}."
+        raise InputError(f"Unknown option {key!r}. {cure}")
+    return name
+
+
+def parse_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Check options and convert them from text. Those that are None or blank are left out."""
+    parsed = {}
+    for key, value in given.items():
+        name = option_name(key)
+        if value is None or (isinstance(value, str) and not value.strip()):
+            continue
+        try:
+            parsed[name] = OPTIONS[name].parse(value)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"Cannot use {value!r} for {flag(name)}. Give {OPTIONS[name].form}."
+            ) from None
+    return parsed
+
+
+def for_stage(options: Mapping[str, Any], stage: str) -> dict[str, Any]:
+    """The options that one stage takes."""
+    return {name: value for name, value in options.items() if OPTIONS[name].stage == stage}

@@ -1,0 +1,64 @@
+"""Running the report notebook through Papermill, and turning it into one HTML page."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbconvert import HTMLExporter
+from papermill.iorw import load_notebook_node
+
+from lib.reports.files import result_files, write_files
+from lib.reports.job import Job
+
+HERE = Path(__file__).parent
+NOTEBOOK = HERE / "site_report.ipynb"
+
+
+class ThisPython(AsyncKernelManager):
+    """Starts the running interpreter as the kernel, whatever kernels are registered."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        start = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        return KernelSpec(
+            argv=[sys.executable, *start, "--HistoryManager.enabled=False"], language="python"
+        )
+
+
+def execute(job: Job) -> Any:
+    """The report notebook, run with a job's sources and options as its parameters."""
+    source = job.sources[0] if len(job.sources) == 1 else job.sources
+    notebook = papermill.execute_notebook(
+        load_notebook_node(str(NOTEBOOK)),
+        None,
+        parameters={"source": source, **job.options},
+        kernel_manager_class=ThisPython,
+        progress_bar=False,
+        start_timeout=180,
+    )
+    notebook.metadata.papermill.pop("input_path", None)
+    return notebook
+
+
+def to_html(notebook: Any, title: str) -> str:
+    """A page that needs no other file and no network, with the code left out."""
+    template = (HERE / "page.html.j2").read_text(encoding="utf-8")
+    resources = {"title": title, "style": (HERE / "page.css").read_text(encoding="utf-8")}
+    exporter = HTMLExporter(raw_template=template, exclude_anchor_links=True)
+    return str(exporter.from_notebook_node(notebook, resources)[0])
+
+
+def report_files(job: Job) -> dict[str, str]:
+    """The files of a report, by name."""
+    notebook = execute(job)
+    page = to_html(notebook, f"{job.site.name}: design levels")
+    return {"report.ipynb": nbformat.writes(notebook), "report.html": page, **result_files(job)}
+
+
+def write_report(job: Job, folder: Path) -> None:
+    """Write a report. An earlier one in ``folder`` stays whole until the new one is complete."""
+    write_files(folder, report_files(job), keep=job.sources)

@@ -1,0 +1,156 @@
+"""The sections of a site report. Each takes a job and returns a piece of the page."""
+
+import shlex
+import warnings
+
+import numpy as np
+
+from lib import plots, tables
+from lib.messages import AccuracyWarning
+from lib.reports import html
+from lib.reports.html import Piece
+from lib.reports.job import Job
+from lib.reports.options import flag
+from lib.thresholds.diagnostics import diagnose
+
+
+def amount(job: Job, value: float | None) -> str:
+    """A level with its units."""
+    return f"{tables.level(value, float(np.ptp(job.site.peaks)))} {job.site.units}".strip()
+
+
+def answer(job: Job) -> Piece:
+    """The design levels, their intervals and the warnings."""
+    site, fit, first = job.site, job.fit, job.results["predictions"][0]
+    levels = first["averaged"]
+    headline = (
+        f"The {first['years']:,.10g}-year return level is {amount(job, levels['return_level'])}, "
+        f"with a 95% credible interval of {amount(job, levels['return_level_lower'])} "
+        f"to {amount(job, levels['return_level_upper'])}."
+    )
+    units = f"in {site.units}" if site.units else "in the units of the data, which it does not name"
+    return (
+        html.element("h1", f"{site.name}: design levels")
+        + html.element("p", headline, "font-size:1.2em;font-weight:600")
+        + html.paragraph(
+            f"{site.variable}, {units}. From {fit.n_peaks:,} storm peaks in {fit.years:.3g} years, "
+            f"averaged over {fit.weights.size} thresholds. {site.description}".strip()
+        )
+        + html.table(job.design_table())
+        + html.cautions(warning["message"] for warning in job.results["warnings"])
+    )
+
+
+def return_levels(job: Job) -> Piece:
+    """The fitted levels against the observed peaks."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # too small to see in a plot
+        axes = plots.return_levels(job.fit, longest=max(*job.periods, 100), label=job.site.label)
+    return html.figure(
+        axes,
+        "Return level against return period, with a credible band and the observed peaks",
+        "Return levels averaged over thresholds. The observed peaks should follow the curves. The "
+        "largest few have very uncertain return periods, so they may stray from the band.",
+    )
+
+
+def peaks(job: Job) -> Piece:
+    """The peaks in order, and their histogram."""
+    left, right = plots.panels(1, 2)
+    plots.peaks_in_order(job.site.peaks, ax=left, label=job.site.label)
+    plots.histogram(job.site.peaks, ax=right, label=job.site.label)
+    return html.figure(
+        left,
+        "The storm peaks in order, and their histogram",
+        f"The {job.fit.n_peaks:,} peaks. The largest is {amount(job, job.site.peaks.max())}. The "
+        "method takes them to be independent, with no trend.",
+    )
+
+
+def thresholds(job: Job) -> Piece:
+    """The weights, and how much the threshold matters."""
+    fit, years = job.fit, job.periods[0]
+    left, right = plots.panels(1, 2)
+    plots.weights(fit, ax=left, units=job.site.units)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)
+        plots.levels_by_threshold(
+            fit, [years], ax=right, label=job.site.label, units=job.site.units
+        )
+    picture = html.figure(
+        left,
+        "The weight of each threshold, and the design level that each gives alone",
+        f"Left: each threshold's weight. Right: the {years:,.10g}-year level from each threshold "
+        "alone. Its spread among thresholds with weight is what a choice by eye would hide.",
+    )
+    return (
+        html.paragraph(fit.verdict)
+        + picture
+        + html.folded("Scores and weights", html.table(tables.thresholds(fit)))
+        + html.folded(
+            "Design levels from the best threshold alone", html.table(job.design_table("best"))
+        )
+    )
+
+
+def best_fit(job: Job) -> Piece:
+    """The posterior at the best threshold, and its fit to the peaks above."""
+    posterior = job.fit.best.posterior
+    left, right = plots.panels(1, 2)
+    plots.quantile_plot(posterior, ax=left, units=job.site.units)
+    plots.posterior(posterior, ax=right, units=job.site.units)
+    median, low, high = posterior.shape.quantile([0.5, 0.025, 0.975])
+    return html.figure(
+        left,
+        "A quantile plot and the posterior of the scale and shape at the best threshold",
+        "Left: observed against fitted peaks, which should mostly lie in the 95% band. Right: the "
+        "posterior, with its mode (×) and the limit set by the largest peak (dashed).",
+    ) + html.paragraph(
+        f"At the best threshold the shape is {median:.2f} (95% interval {low:.2f} to {high:.2f}). "
+        "A negative shape gives an upper limit; a positive one gives a heavy tail."
+    )
+
+
+def diagnostics(job: Job) -> Piece:
+    """The classical plots for choosing a threshold."""
+    found, units = diagnose(job.fit.peaks, thresholds=job.fit.thresholds), job.site.units
+    axes = plots.panels(3, 1, height=2.3)
+    for draw, ax in zip(
+        [plots.shape_stability, plots.score_test, plots.mean_excess], axes, strict=True
+    ):
+        draw(found, ax=ax, units=units)
+    return html.figure(
+        axes[0],
+        "The shape estimate, the score test's p-value and the mean excess against the threshold",
+        "Above a suitable threshold the shape is steady, the p-value is not small, and the mean "
+        "excess is linear in the level. Bars are 95% intervals. These plots do not affect the result.",
+    ) + sum((html.paragraph(notice.message) for notice in found.warnings), Piece())
+
+
+def settings(job: Job) -> Piece:
+    """What is needed to repeat the run."""
+    results, fit = job.results, job.fit
+    words = ["stormpeaks", "report", *job.sources]
+    for name, value in job.options.items():
+        many = value if isinstance(value, list) else [value]
+        words += [
+            flag(name),
+            ",".join(f"{v:.12g}" if isinstance(v, float) else str(v) for v in many),
+        ]
+    chosen = results["settings"]
+    sampling = (
+        f", {chosen['draws']:,} draws, seed {chosen['seed']}" if fit.method == "sample" else ""
+    )
+    facts = {
+        "Prior": str(fit.prior),
+        "Thresholds": f"{fit.weights.size}, from the {tables.percent(fit.quantiles[0])} to the "
+        f"{tables.percent(fit.quantiles[-1])} quantile; validated at {amount(job, fit.validation)}",
+        "Peaks a year": f"{fit.peaks_per_year:.4g}",
+        "Method": fit.method + sampling,
+        "Input": "; ".join(
+            f"{file['name']} (SHA-256 {file['sha256']})" for file in results["inputs"]
+        ),
+        "Version": f"stormpeaks {results['version']}",
+        "Command": shlex.join([*words, "--out", "report"]),
+    }
+    return html.facts(facts) + html.bullets(job.site.notes)

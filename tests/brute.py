@@ -1,0 +1,132 @@
+"""A slow, plain implementation of the paper's quantities. It shares no code with ``lib``.
+
+It integrates over the shape and the log distance of the scale from its lower limit, with
+composite Gauss-Legendre panels and a dense trapezoid rule, and forms every leave-one-out
+posterior in full.
+"""
+
+import numpy as np
+from scipy import optimize, special, stats
+
+PRIORS = {  # the log density of the shape, and its lower limit
+    "mdi:0.6": (lambda shape: -0.6 * shape, -1.0),
+    "flat": (lambda shape: 0 * shape, -np.inf),
+    "flat:-1": (lambda shape: 0 * shape, -1.0),
+    "jeffreys": (lambda shape: -np.log1p(shape) - 0.5 * np.log1p(2 * shape), -0.5),
+    "cauchy:0.154": (lambda shape: -np.log1p((shape / 0.154) ** 2), -1.0),
+}
+
+
+def _shapes(lower, panels):
+    x, w = special.roots_legendre(8)
+    x, w = (x + 1) / 2, w / 2
+    reach = [np.arcsinh(end / 0.15) for end in (min(-lower, 3e3), 3e3)]
+    left, right = (0.15 * np.sinh(np.linspace(0, r, int(panels * r) + 2)) for r in reach)
+    edges = np.concatenate([-left[:0:-1], right])
+    edges = edges[(np.abs(edges) < 4) | (np.arange(edges.size) % 3 == 0)]
+    width = np.diff(edges)[:, None]
+    nodes, weights = edges[:-1, None] + width * x, width * w
+    nodes[0], weights[0] = edges[0] + width[0] * x**2, width[0] * 2 * x * w  # Jeffreys' pole
+    return nodes.ravel(), weights.ravel()
+
+
+class Posterior:
+    """Nodes and weights for excesses ``y``. ``fineness`` multiplies the nodes on each axis."""
+
+    def __init__(self, y, prior, fineness=1):
+        self.y, self.top = y, y.max()
+        log_prior, lower = PRIORS[prior]
+        shape, weight = _shapes(lower, 5 * fineness)
+        # At each shape the density of t is unimodal: find its peak, and its width there.
+        self.shape = shape[:, None]
+        low, high = np.full_like(self.shape, -80.0), np.full_like(self.shape, 14.0)
+        for _ in range(8):
+            t = low + (high - low) * np.linspace(0, 1, 11)
+            mode = np.take_along_axis(t, self._log_joint(t).argmax(axis=1)[:, None], 1)
+            low, high = mode - (high - low) / 10, mode + (high - low) / 10
+        around = self._log_joint(mode + np.array([-0.01, 0, 0.01]))
+        width = np.minimum(0.01 / np.sqrt(np.abs(around @ [1, -2, 1]) + 1e-12), 1)[:, None]
+        height = around[:, 1] + log_prior(shape) + np.log(weight)
+        kept = height > height.max() - 45
+        self.shape, mode, width = self.shape[kept], mode[kept], width[kept]
+        reach = np.arcsinh(40 * np.maximum(1, np.abs(self.shape)) / (2 * width))
+        grid, step = np.linspace(-1, 1, 160 * fineness, retstep=True)
+        self.t = mode + 2 * width * np.sinh(reach * grid)
+        area = 2 * width * reach * np.cosh(reach * grid) * step * weight[kept, None]
+        self.log_weights = self._log_joint(self.t) + log_prior(self.shape) + np.log(area)
+        self.weights = special.softmax(self.log_weights)
+
+    def _log_scale(self, t):
+        with np.errstate(divide="ignore"):
+            return np.logaddexp(np.log(np.maximum(-self.shape, 0)), t)
+
+    def _log_base(self, t, y):
+        """log(1 + shape × y/scale), or -inf beyond the end point. The unit is the largest y."""
+        y = y / self.top
+        gap = np.where(self.shape < 0, self.shape * (y - 1), self.shape * y)
+        with np.errstate(divide="ignore", over="ignore"):
+            inside = np.logaddexp(t, np.log(np.abs(gap)))
+            beyond = t + np.log1p(-np.exp(np.minimum(np.log(np.abs(gap) + 1e-300) - t, 0)))
+        return np.where(gap >= 0, inside, beyond) - self._log_scale(t)
+
+    def _log_joint(self, t):
+        values, counts = np.unique(self.y, return_counts=True)
+        total = sum(n * self.log_density(y, t) for y, n in zip(values, counts, strict=True))
+        return total + t - self._log_scale(t)
+
+    def log_density(self, y, t=None):
+        t = self.t if t is None else t
+        base = self._log_base(t, y)
+        inside = np.isfinite(base)
+        value = -self._log_scale(t) - (1 + 1 / self.shape) * np.where(inside, base, 0)
+        return np.where(inside, value - np.log(self.top), -np.inf)
+
+    def survival(self, y):
+        return np.exp(-self._log_base(self.t, y) / self.shape)
+
+
+def score(peaks, threshold, validation, prior="mdi:0.6", fineness=1):
+    """The paper's T_v(u)."""
+    y, total = np.sort(peaks[peaks > threshold] - threshold), len(peaks)
+    n, height = y.size, validation - threshold
+    full, reduced = Posterior(y, prior, fineness), Posterior(y[:-1], prior, fineness)
+    reach = full.survival(height)
+    result = (total - n) * np.log1p(-(n + 0.5) / total * (full.weights * reach).sum())
+    p = (n - 0.5) / total
+    for value in y[:-1]:
+        log_density = full.log_density(value)
+        log_weights = special.log_softmax(full.log_weights - log_density)
+        if value > height:
+            result += np.log(p) + special.logsumexp(log_weights + log_density)
+        else:
+            result += np.log1p(-p * (np.exp(log_weights) * reach).sum())
+    # The largest peak's density is zero on part of the reduced posterior, an edge that no rule
+    # resolves. So its mean is taken as an integral over the full posterior's own nodes.
+    evidence = [special.logsumexp(one.log_weights) for one in (full, reduced)]
+    return result + np.log(p) + evidence[0] - evidence[1]
+
+
+class Predictive:
+    """The distribution of the largest of so many future peaks, above one threshold."""
+
+    def __init__(self, peaks, threshold, prior="mdi:0.6", fineness=2):
+        y = peaks[peaks > threshold] - threshold
+        self.threshold, self.posterior = threshold, Posterior(y, prior, fineness)
+        beta = stats.beta(y.size + 0.5, len(peaks) - y.size + 0.5)
+        self.p = special.expit(np.linspace(*special.logit(beta.ppf([1e-11, 1 - 1e-11])), 50))
+        self.p_weights = special.softmax(beta.logpdf(self.p) + np.log(self.p * (1 - self.p)))
+
+    def above(self, level, count):
+        survival, weights = self.posterior.survival(level - self.threshold), self.posterior.weights
+        kept = (survival > 0) & (weights > 1e-18)
+        chances = -np.expm1(count * np.log1p(-np.outer(survival[kept], self.p)))
+        return weights[kept] @ chances @ self.p_weights
+
+    def level(self, tail, count, near):
+        """The level with probability ``tail`` above it, within a factor of 2 of ``near``'s excess."""
+        excess = near - self.threshold
+
+        def miss(x):
+            return np.log(max(self.above(self.threshold + excess * x, count), 1e-300) / tail)
+
+        return self.threshold + excess * optimize.brentq(miss, 0.5, 2, xtol=1e-8)

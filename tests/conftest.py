@@ -1,0 +1,41 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from lib import load_dataset
+from lib.cli import main
+from lib.records.datasets import Unavailable
+
+
+@pytest.fixture(scope="session")
+def dataset():
+    def load(name):
+        try:
+            return load_dataset(name)
+        except Unavailable as error:
+            pytest.skip(str(error))
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Results of the R packages threshr and mev; the file says how they were made."""
+    figures = json.loads(Path(__file__).with_name("r_packages.json").read_text())
+    return {"north-sea": figures["ns"], "gulf-of-mexico": figures["gom"]}
+
+
+@pytest.fixture(scope="session")
+def records():
+    if not os.environ.get("STORMPEAKS_RECORDS"):
+        pytest.skip("Set STORMPEAKS_RECORDS to the folder of agencies' files to test them.")
+    return Path(os.environ["STORMPEAKS_RECORDS"]).resolve()
+
+
+@pytest.fixture
+def run():
+    """Runs the command in this process."""
+    return lambda *words: CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)

@@ -1,0 +1,55 @@
+import csv
+import json
+import re
+
+import nbformat
+import papermill
+import pytest
+
+from lib import load_dataset
+from lib.reports.runner import NOTEBOOK
+
+NAME = "=1+1 <script>alert(1)</script> $x$ \"'\\"
+
+
+def test_report_is_whole_self_contained_and_keeps_text_as_text(run, tmp_path):
+    source, out = tmp_path / "it's {a} $file.csv", tmp_path / "out"
+    source.write_text("<b>Hs</b> (=m)\n" + "\n".join(map(str, load_dataset("example").peaks)))
+    result = run(
+        "report", source, "--years", 40, "--name", NAME, "--quantiles", "0.5,0.7", "--out", out
+    )
+    assert result.exit_code == 0
+    page, results = (
+        (out / "report.html").read_text(),
+        json.loads((out / "results.json").read_text()),
+    )
+    assert results["name"] == NAME
+    assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page) and "import " not in page
+    level = results["predictions"][0]["averaged"]["return_level"]
+    assert page.index(f"{level:.2f} =m") < page.index("Evidence") < page.index("Settings")
+    assert page.count("<img") == page.count(' alt="') >= 5
+    with open(out / "predictions.csv") as file:
+        first = next(csv.DictReader(file))
+    assert (float(first["return_level"]), first["units"]) == (level, "'=m")
+    nbformat.validate(nbformat.read(out / "report.ipynb", 4))
+
+
+def test_plain_papermill(tmp_path):
+    parameters = {
+        "source": "example",
+        "quantiles": "0.5,0.7",
+        "prior": "flat",
+        "out": str(tmp_path),
+    }
+    papermill.execute_notebook(NOTEBOOK, tmp_path / "run.ipynb", parameters, progress_bar=False)
+    results = json.loads((tmp_path / "results.json").read_text())
+    assert results["settings"]["prior"] == "flat"
+    assert [row["quantile"] for row in results["thresholds"]] == pytest.approx([0.5, 0.7])
+
+
+def test_the_notebook_has_a_parameter_for_every_option():
+    from lib.reports.options import OPTIONS
+
+    declared = papermill.inspect_notebook(str(NOTEBOOK))
+    assert set(declared) == {"source", "out", *OPTIONS}
