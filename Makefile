@@ -4,9 +4,9 @@ INSTALLED := .venv/installed
 # The arrays are small, so threads in the linear algebra only get in each other's way.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all reports test lint clean
+.PHONY: all reports book refresh test lint clean
 
-all: reports
+all: reports book
 
 $(INSTALLED): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -16,6 +16,14 @@ $(INSTALLED): requirements.txt pyproject.toml
 
 reports: $(INSTALLED)
 	$(BIN)/python data/make_reports.py
+
+book: $(INSTALLED)
+	$(BIN)/python book/refresh.py --new-sites
+	$(BIN)/jupyter-book build . --quiet
+	@echo "The book is at _build/html/index.html"
+
+refresh: $(INSTALLED)
+	$(BIN)/python book/refresh.py $(CHAPTERS)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile

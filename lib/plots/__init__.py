@@ -4,10 +4,13 @@ from lib.plots.data import histogram, peaks_in_order
 from lib.plots.diagnostics import mean_excess, quantile_plot, score_test, shape_stability
 from lib.plots.parameters import posterior
 from lib.plots.predictions import levels_by_threshold, maximum_cdf, return_levels, weights
+from lib.plots.studies import deciles, estimated_medians, simulated_weights
 from lib.plots.style import COLOURS, panels, use_style
 
 __all__ = [
     "COLOURS",
+    "deciles",
+    "estimated_medians",
     "histogram",
     "levels_by_threshold",
     "maximum_cdf",
@@ -19,6 +22,7 @@ __all__ = [
     "return_levels",
     "score_test",
     "shape_stability",
+    "simulated_weights",
     "use_style",
     "weights",
 ]

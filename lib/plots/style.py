@@ -34,7 +34,8 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 12,
     "axes.titleweight": "bold",
     "figure.constrained_layout.use": True,
-    "figure.dpi": 110,
+    "figure.constrained_layout.hspace": 0.07,
+    "figure.dpi": 115,
     "figure.facecolor": "white",  # not transparent, so that it stays legible on a dark page
     "figure.figsize": (6.8, 3.8),
     "font.size": 11,
@@ -53,7 +54,7 @@ def use_style() -> None:
 def panels(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> Any:
     """The axes of a new figure in the project's style, with rows ``height`` inches high."""
     with plt.rc_context(_STYLE):
-        return plt.subplots(rows, columns, figsize=(7.2, height * rows), **options)[1]
+        return plt.subplots(rows, columns, figsize=(6.8, height * rows), **options)[1]
 
 
 def axes_for(ax: Axes | None) -> Axes:

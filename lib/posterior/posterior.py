@@ -109,16 +109,21 @@ class Posterior:
         columns = min(self._size[1], 256)
         return Conditional(self._sample, self.prior, self._grid((rows, columns)), 3 * columns)
 
-    def _marginal(self, values_of: Any, tails_of: Any) -> Tabulated:
+    def _marginal(self, values_of: Any, tails_of: Any, stepped: bool) -> Tabulated:
         if self._draws:
             return Tabulated.of_draws(values_of(self._draws).ravel(), self._draws.thinning[0])
         rows = min(max(400, 2 * self._size[0]), 2000)
         grid = self._grid((rows, min(self._size[1], 256)))
         values = values_of(grid)[0]
-        # Near ξ = 0 a row has almost a single shape, so the sum over rows is a staircase. It is
-        # accurate halfway between the steps, and the knots go there.
-        centres = (values * grid.shares[0, :, 0]).sum(axis=1)
-        knots = np.unique(np.append((centres[1:] + centres[:-1]) / 2, [values.min(), values.max()]))
+        if stepped:
+            # Near ξ = 0 a row has almost a single shape, so the sum over rows is a staircase. It
+            # is accurate halfway between the steps, and the knots go there.
+            centres = (values * grid.shares[0, :, 0]).sum(axis=1)
+            knots = (centres[1:] + centres[:-1]) / 2
+        else:
+            shares = 1 / (1 + np.exp(-np.linspace(-14, 14, 600)))
+            knots = np.quantile(values, shares, weights=grid.weights[0], method="inverted_cdf")
+        knots = np.unique(np.append(knots, [values.min(), values.max()]))
         table = self._conditional(rows)
         tails = table.masses @ tails_of(table, knots[:, None]).T
         return Tabulated(knots, np.minimum.accumulate(tails, axis=1), sampled=False)
@@ -133,7 +138,7 @@ class Posterior:
             further = np.where(table.log_sum * shape > 0, further, 1.0)
             return np.where(table.log_sum > 0, further, 1 - further)
 
-        return self._marginal(lambda nodes: nodes.shape, tails)
+        return self._marginal(lambda nodes: nodes.shape, tails, stepped=True)
 
     @cached_property
     def _scale(self) -> Tabulated:
@@ -141,4 +146,4 @@ class Posterior:
             relative = np.maximum(scale / self._sample.largest, 1e-300)
             return table.below(table.log_k - np.log(relative))[0]
 
-        return self._marginal(self._scales, tails)
+        return self._marginal(self._scales, tails, stepped=False)

@@ -1,9 +1,13 @@
 """Writing results: CSV that is safe in a spreadsheet, and files that appear whole or not at all."""
 
 import csv
+import hashlib
 import io
 import os
+import re
+import unicodedata
 import uuid
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -33,6 +37,21 @@ def encoded(name: str, text: str) -> bytes:
     """UTF-8. Excel needs a byte-order mark before it believes that of a CSV file."""
     marked = name.endswith(".csv") and not text.isascii()
     return text.encode("utf-8-sig" if marked else "utf-8", errors="replace")
+
+
+def folder_names(names: Sequence[str]) -> list[str]:
+    """A short name for each site that is safe on every file system, and unlike the others'."""
+    plain = [
+        unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in names
+    ]
+    slugs = [re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") for name in plain]
+    counts = Counter(slugs)
+    return [
+        slug
+        if counts[slug] == 1 and not re.fullmatch(r"|con|prn|aux|nul|(com|lpt)\d", slug)
+        else f"{slug or 'site'}_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
+        for name, slug in zip(names, slugs, strict=True)
+    ]
 
 
 def result_files(job: Job) -> dict[str, str]:

@@ -32,7 +32,7 @@ class PaperScore:
         a, b = self.beta
         n, total = counts[start:].sum(), counts.sum() - 1 + a + b
         # The mean exceedance probability, after leaving out a peak below or above the threshold.
-        below, above = (n + a) / total, (n - 1 + a) / total
+        below, above = (n + a) / total if start else 0.0, (n - 1 + a) / total
         scores = np.empty((*left_out.full_survival.shape, values.size))
         scores[:, :, :start] = np.log1p(-below * left_out.full_survival)[:, :, None]
         scores[:, :, start:] = (np.log(above) + left_out.log_density)[:, None]

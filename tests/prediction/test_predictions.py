@@ -46,7 +46,7 @@ def test_credible_limits_match_draws_pushed_through_scipy(fit):
         (shape, one.posterior.shape),
         (scale, one.posterior.scale),
     ]:
-        shares = np.array([0.025, 0.5, 0.975])
+        shares = np.array([0.001, 0.025, 0.5, 0.975, 0.999])
         found = (draws[:, None] < claimed.quantile(shares)).mean(axis=0)
         assert np.all(np.abs(found - shares) < 4 * np.sqrt(shares * (1 - shares) / draws.size))
 

@@ -1,0 +1,33 @@
+title: Storm peaks and design waves
+author: the stormpeaks contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", _build, data, lib, reports, tests, README.md]
+execute:
+  execute_notebooks: "off"  # pages show stored outputs, which `make test` checks
+bibtex_bibfiles: [book/reference/references.bib]
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+html:
+  home_page_in_navbar: true
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_click
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    no_thebe: book/_ext
+    strict: book/_ext
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_class_signature: separated
+    autodoc_default_options: {exclude-members: "__init__,__new__"}
+    bibtex_reference_style: author_year
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    nb_merge_streams: true

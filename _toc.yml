@@ -1,0 +1,28 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The method
+    numbered: 1
+    chapters:
+      - file: book/peaks
+      - file: book/diagnostics
+      - file: book/prediction
+      - file: book/priors
+      - file: book/cross_validation
+      - file: book/averaging
+      - file: book/cauchy
+  - caption: In practice
+    chapters:
+      - file: book/own_site
+        sections:
+          - glob: book/sites/*
+      - file: book/paper
+  - caption: Reference
+    chapters:
+      - file: book/reference/command
+      - file: book/reference/formats
+      - file: book/reference/api
+      - file: book/reference/notation
+      - file: book/reference/limits
+      - file: book/reference/development
+      - file: book/reference/bibliography

@@ -1,0 +1,21 @@
+"""Removes the scripts for live code cells. The book has none, and they load twice, with an error."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+
+def _strip(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    def is_thebe(script: Any) -> bool:
+        return "thebe" in f"{script.filename}{script.attributes.get('body')}"
+
+    context["script_files"][:] = [
+        one for one in context["script_files"] if not is_thebe(one)
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("html-page-context", _strip, priority=900)
+    return {"parallel_read_safe": True}

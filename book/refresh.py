@@ -1,0 +1,112 @@
+"""Refreshes the book's stored outputs: `python book/refresh.py [--new-sites | CHAPTER...]`."""
+
+import base64
+import os
+import re
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from lib.messages import InputError
+from lib.records.datasets import NAMES, Unavailable
+from lib.reports.files import folder_names
+from lib.reports.job import run_job
+from lib.reports.runner import ThisPython, execute
+from lib.reports.site_list import read_list
+
+BOOK = Path(__file__).resolve().parent
+
+
+def store(notebook: nbformat.NotebookNode, path: Path) -> None:
+    """Write a notebook without what changes from run to run."""
+    notebook.metadata.pop("papermill", None)
+    notebook.metadata.language_info = {
+        "name": "python",
+        "pygments_lexer": "ipython3",
+    }
+    for cell in notebook.cells:
+        cell.metadata.pop("papermill", None)
+        cell.metadata.pop("execution", None)
+    nbformat.write(notebook, path)
+    print(f"Refreshed {path.relative_to(BOOK.parent)}")
+
+
+def chapter(path: Path) -> None:
+    """Run a chapter. The front page's figure is also the README's."""
+    notebook = nbformat.read(path, 4)
+    place = {"metadata": {"path": BOOK}}
+    NotebookClient(
+        notebook,
+        kernel_manager_class=ThisPython,
+        resources=place,
+        coalesce_streams=True,
+    ).execute()
+    store(notebook, path)
+    if path.stem == "index":
+        shown = [
+            out.get("data", {})
+            for cell in notebook.cells
+            for out in cell.get("outputs", [])
+        ]
+        picture = next(data["image/png"] for data in shown if "image/png" in data)
+        (BOOK / "_static/headline.png").write_bytes(base64.b64decode(picture))
+
+
+def as_page(notebook: nbformat.NotebookNode, title: str) -> nbformat.NotebookNode:
+    """Give a report the heading that the book needs, and hide its code."""
+    literal = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(title.split()))
+    cells = [
+        cell
+        for cell in notebook.cells
+        if "notebook-only" not in cell.metadata.get("tags", [])
+    ]
+    notebook.cells = [nbformat.v4.new_markdown_cell(f"# {literal}"), *cells]
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        if cell.cell_type == "code":
+            cell.metadata.tags = [*cell.metadata.get("tags", []), "remove-input"]
+            for data in (
+                out.data for out in cell.outputs if "text/html" in out.get("data", {})
+            ):
+                data["text/html"] = re.sub(r"(?s)<h1>.*?</h1>", "", data["text/html"])
+    return notebook
+
+
+def site_pages(only_new: bool) -> None:
+    """A Papermill page for each site in data/sites.yml, and none for any other."""
+    entries = read_list(BOOK.parent / "data/sites.yml")
+    pages = [
+        BOOK / f"sites/{name}.ipynb" for name in folder_names([e.name for e in entries])
+    ]
+    os.chdir(BOOK / "sites")  # where nbval will run the pages
+    for entry, page in zip(entries, pages, strict=True):
+        if only_new and page.exists():
+            continue
+        sources = [
+            one if one in NAMES else os.path.relpath(one) for one in entry.sources
+        ]
+        try:
+            job = run_job(sources, name=entry.name, **entry.options)
+        except Unavailable as error:
+            print(f"Left out the page of {entry.name}. {error}")
+        else:
+            store(as_page(execute(job), entry.name), page)
+    for stale in set() if only_new else set(BOOK.glob("sites/*.ipynb")) - set(pages):
+        stale.unlink()
+
+
+if __name__ == "__main__":
+    os.environ["TQDM_DISABLE"] = "1"
+    only_new = sys.argv[1:] == ["--new-sites"]
+    named = (
+        [] if only_new else [BOOK / f"{Path(name).stem}.ipynb" for name in sys.argv[1:]]
+    )
+    try:
+        for path in [] if only_new else named or sorted(BOOK.glob("*.ipynb")):
+            chapter(path)
+        if not named:
+            site_pages(only_new)
+    except InputError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,6 @@
+"""Helpers for the book's chapters. They are not part of the public interface."""
+
+from lib.book.prose import keep, table
+from lib.book.sliders import slider
+
+__all__ = ["keep", "slider", "table"]

@@ -1,0 +1,23 @@
+"""Computed numbers for a chapter's text and tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from lib.tables import Table
+
+
+def keep(form: str = "", /, **values: Any) -> None:
+    """Format values for the text to quote with MyST's glue role. nbval checks them as outputs."""
+    from IPython.display import display
+
+    prefix = "application/papermill.record/"
+    for name, value in values.items():
+        text = format(value, form).replace("-", "−") if form else str(value)
+        metadata = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({f"{prefix}text/plain": text}, raw=True, metadata=metadata)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], form: str = ".2f") -> Table:
+    """A table, with its floats in the given format."""
+    cells = [[format(c, form) if isinstance(c, float) else str(c) for c in row] for row in rows]
+    return Table(header, cells)

@@ -1,0 +1,11 @@
+"""Simulation studies, at the paper's settings or your own.
+
+A ``distribution`` is that of the storm peaks: a frozen SciPy distribution, or any object with
+its ``isf`` method.
+"""
+
+from lib.studies.distributions import Hybrid
+from lib.studies.priors import PriorStudy, prior_study
+from lib.studies.thresholds import ThresholdStudy, threshold_study
+
+__all__ = ["Hybrid", "PriorStudy", "ThresholdStudy", "prior_study", "threshold_study"]

@@ -1,0 +1,52 @@
+"""Distributions of peaks to simulate from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lib.arrays import Array
+from lib.messages import InputError
+from lib.model import gp
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    """Uniform from ``start`` to ``join``, and a GP above, which holds a share ``tail`` of the peaks.
+
+    The defaults are the paper's, with the scale that makes the density continuous.
+    """
+
+    start: float = 0.0
+    join: float = 0.75
+    tail: float = 0.25
+    scale: float = 0.25
+    shape: float = 0.1
+
+    def isf(self, chance: ArrayLike) -> Array:
+        """The level that a peak exceeds with the given chance."""
+        chance = np.asarray(chance)
+        below = self.start + (self.join - self.start) * (1 - chance) / (1 - self.tail)
+        above = self.join + gp.excess_at(np.log(self.tail / chance), self.scale, self.shape)
+        return np.where(chance < self.tail, above, below)
+
+
+def level_at(distribution: Any, chance: ArrayLike) -> Array:
+    """The level that a peak exceeds with the given chance."""
+    if not hasattr(distribution, "isf"):
+        raise InputError("The distribution needs an isf method, as scipy.stats.norm(0, 1) has.")
+    levels = np.asarray(distribution.isf(chance), dtype=float)
+    if not np.isfinite(levels).all():
+        raise InputError("The distribution gives levels that are not finite. Check its parameters.")
+    return levels
+
+
+def simulate(distribution: Any, size: Any, rng: np.random.Generator) -> Array:
+    """Peaks, ascending along the last axis."""
+    return np.sort(level_at(distribution, 1 - rng.random(size)))
+
+
+def maximum_quantile(distribution: Any, probability: ArrayLike, count: ArrayLike) -> Array:
+    """A quantile of the largest of ``count`` peaks."""
+    return level_at(distribution, -np.expm1(np.log(probability) / count))

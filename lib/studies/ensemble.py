@@ -1,0 +1,100 @@
+"""Predictions from many posteriors at once, on one fixed rule.
+
+A study needs thousands of predictions to three digits, where a site needs a few to five. So
+nothing here is refined, and the beta posterior of the exceedance probability is replaced by the
+gamma with the same mean and variance, which integrates in closed form.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lib.arrays import Array
+from lib.model import gp
+from lib.model.excesses import Excesses
+from lib.model.priors import Prior
+from lib.posterior.locate import locate
+from lib.posterior.quadrature import Size, build_grid
+from lib.prediction.integrals import hazard_per_g
+
+_DROP = 14.0
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Posteriors above ``thresholds``, with nodes on the axes (posterior, w, g)."""
+
+    thresholds: Array
+    largest: Array
+    p: Array  # the mean exceedance probability
+    precision: Array  # its squared mean over its variance
+    w: Array
+    log_sum: Array
+    log_k: Array
+    g: Array
+    weights: Array
+
+    @classmethod
+    def of(
+        cls, samples: Excesses, thresholds: Array, total: int, prior: Prior, size: Size = (64, 16)
+    ) -> "Ensemble":
+        """Fit each sample of excesses, taken from ``total`` peaks."""
+        if not prior._is_weak:
+            size = 2 * size[0], 4 * size[1]
+        grid = build_grid(samples, prior, locate(samples, prior, _DROP), size)
+        a, b = samples.n + 0.5, total - samples.n + 0.5
+        nodes = grid.w, grid.log_sum, grid.log_k, grid.g, grid.weights
+        return cls(thresholds, samples.largest, a / (a + b), a * (a + b + 1) / b, *nodes)
+
+    def __getitem__(self, rows: Array) -> "Ensemble":
+        return replace(self, **{name: value[rows] for name, value in vars(self).items()})
+
+    @property
+    def shapes(self) -> Array:
+        """ξ at each node."""
+        return self.log_sum[..., None] / self.g
+
+    def conditional_cdf(self, levels: Array, count: float) -> Array:
+        """At each node, the chance that ``count`` peaks all stay below its posterior's level."""
+        excess = np.maximum(levels - self.thresholds, 0) / self.largest
+        ratio = hazard_per_g(self.w, self.log_sum, excess[:, None])[0]
+        p, precision = self.p[:, None, None], self.precision[:, None, None]
+        rate = -count * np.log1p(-p * np.exp(-np.minimum(ratio[..., None] * self.g, 100)))
+        return np.exp(-np.minimum(precision * np.log1p(rate / precision), 100))
+
+    def cdf(self, levels: Array, count: float) -> Array:
+        """Each posterior's predictive probability that ``count`` peaks stay below its level."""
+        return np.einsum("ijk,ijk->i", self.conditional_cdf(levels, count), self.weights)
+
+    def levels(self, chance: Array | float) -> Array:
+        """At each node, the level that a peak exceeds with the given chance."""
+        scales = np.exp(self.log_k)[..., None] / self.g * self.largest[:, None, None]
+        hazard = np.maximum(np.log(self.p[:, None, None] / chance), 0)
+        return self.thresholds[:, None, None] + gp.excess_at(
+            hazard, np.maximum(scales, 1e-300), self.shapes
+        )
+
+    def median_maxima(self, mixtures: Array, count: float) -> Array:
+        """The predictive median of the largest of ``count`` peaks, for each row of weights."""
+        owner, row = np.nonzero(mixtures > 1e-7)
+        parts, shares, floor = self[row], mixtures[owner, row], self.thresholds.min()
+
+        def miss(x: Array) -> Array:
+            below = np.bincount(owner, shares * parts.cdf(floor + np.exp(x)[owner], count))
+            return np.log(np.log(np.clip(below, 1e-12, 1 - 1e-12)) / np.log(0.5))
+
+        guesses = np.log(np.clip(self.levels(np.log(2) / count) - floor, 1e-100, 1e100))
+        x = mixtures @ (guesses * self.weights).sum(axis=(1, 2))
+        last, step = miss(x), np.full(x.size, -0.02)
+        for _ in range(40):  # the secant method, on scales where the curve is nearly straight
+            x = x + step
+            now = miss(x)
+            slope = np.minimum((now - last) / step, -1e-3)
+            last, step = (
+                now,
+                np.clip(-now / slope, -2 * np.abs(step) - 0.05, 2 * np.abs(step) + 0.05),
+            )
+            step[np.abs(step) < 1e-9] = 1e-9
+            if np.abs(now).max() < 3e-3:
+                return floor + np.exp(x + step)
+        raise ArithmeticError("The search for a predictive median did not converge.")

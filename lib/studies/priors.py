@@ -1,0 +1,132 @@
+"""The paper's first study: are predictions of the N-year maximum calibrated under a prior?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from lib import tables
+from lib.arrays import Array, frozen, positive, whole
+from lib.messages import InputError
+from lib.model import gp
+from lib.model.excesses import Excesses, anchor
+from lib.model.likelihood import maximize
+from lib.model.priors import MDI, Flat, Prior, PriorLike, as_prior
+from lib.model.tally import Tally
+from lib.prediction.predictor import return_periods
+from lib.studies.distributions import level_at, maximum_quantile, simulate
+from lib.studies.ensemble import Ensemble
+from lib.studies.replicates import replicate
+from lib.thresholds.candidates import FEWEST_EXCESSES
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PriorStudy(tables.Printable):
+    """The result of :func:`prior_study`.
+
+    ``probabilities[name]`` holds, for each replicate and each of the ``years``, the predicted
+    probability of a maximum below the one that came. A calibrated method makes them uniform. The
+    names are the priors', ``"mle"`` for maximum likelihood, and ``"control"`` for the true model.
+    """
+
+    years: Array
+    probabilities: Mapping[str, Array]
+
+    def deciles(self, name: str) -> Array:
+        """The share of the probabilities in each tenth of (0, 1), as (years, decile)."""
+        tenth = np.minimum(10 * self.probabilities[name], 9).astype(int)
+        return (tenth[:, :, None] == np.arange(10)).mean(axis=0)
+
+    def misfit(self, name: str) -> float:
+        """The root mean square distance of those shares from 0.1."""
+        return float(np.sqrt(np.mean((self.deciles(name) - 0.1) ** 2)))
+
+    def _sections(self) -> list[tables.Section]:
+        rows = [
+            [name, *(f"{x:.3f}" for x in [*self.deciles(name)[-1, [0, 9]], self.misfit(name)])]
+            for name in self.probabilities
+        ]
+        head = f"Shares in the outer deciles at {self.years[-1]:,.10g} years, and overall misfit"
+        return [head, tables.Table(["Method", "First", "Last", "Misfit"], rows)]
+
+
+def prior_study(
+    distribution: Any,
+    priors: Sequence[PriorLike] | Mapping[str, PriorLike] = ("flat", "mdi:1", "jeffreys"),
+    *,
+    exceedance: float = 0.5,
+    years: Sequence[float] = (100, 1_000, 10_000, 100_000),
+    n_peaks: int = 500,
+    peaks_per_year: float = 10,
+    replicates: int = 10_000,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: bool = True,
+) -> PriorStudy:
+    """Simulate records, predict the N-year maximum from each, and see where a true one falls.
+
+    The threshold is the level that a peak exceeds with probability ``exceedance``. ``priors``
+    is a list, or a mapping that names them. ``workers`` defaults to all processors.
+    """
+    if not 0 < exceedance <= 1:
+        raise InputError(f"exceedance must be above 0 and at most 1, not {exceedance}.")
+    threshold = float(level_at(distribution, min(exceedance, 1 - 1e-12)))
+    spread = float(level_at(distribution, exceedance / 2)) - threshold
+    if isinstance(priors, Mapping):
+        named = {name: as_prior(prior, spread) for name, prior in priors.items()}
+    else:
+        listed: Any = priors if isinstance(priors, list | tuple) else [priors]
+        named = {str(prior): prior for prior in (as_prior(one, spread) for one in listed)}
+        if len(named) < len(listed):
+            raise InputError("Two priors have the same name. Give them as {name: prior}.")
+    periods = np.atleast_1d(return_periods(years))
+    counts = periods * positive(peaks_per_year, "peaks_per_year")
+    work = partial(
+        _replicates, distribution, threshold, named, whole(n_peaks, "n_peaks", 20), counts
+    )
+    found = replicate(work, replicates, 100, seed, workers, progress)
+    return PriorStudy(frozen(periods), MappingProxyType(found))
+
+
+def _replicates(
+    distribution: Any,
+    threshold: float,
+    priors: Mapping[str, Prior],
+    total: int,
+    counts: Array,
+    size: int,
+    rng: np.random.Generator,
+) -> dict[str, Array]:
+    excesses = [row[row > 0] for row in simulate(distribution, (size, total), rng) - threshold]
+    if min(map(len, excesses)) < FEWEST_EXCESSES:
+        raise InputError("A simulated record has under 5 excesses. Raise n_peaks or exceedance.")
+    samples = Excesses.of([anchor(Tally(y, np.ones(y.size))) for y in excesses])
+    control = 1 - rng.random((size, counts.size))
+    future = maximum_quantile(distribution, control, counts) - threshold
+
+    fit = maximize(samples)
+    above = (samples.n / total)[:, None] * gp.survival(
+        future, fit.scale[:, None], fit.shape[:, None]
+    )
+    found = {"control": control, "mle": np.exp(counts * np.log1p(-np.minimum(above, 1 - 1e-16)))}
+
+    def predict(prior: Prior) -> tuple[Ensemble, Array]:
+        nodes = Ensemble.of(samples, np.zeros(size), total, prior, (80, 16))
+        chances = [nodes.conditional_cdf(z, n) for z, n in zip(future.T, counts, strict=True)]
+        return nodes, np.stack(chances, axis=1).reshape(size, counts.size, -1)
+
+    shared = None
+    for name, prior in priors.items():
+        if isinstance(prior, MDI) and prior.a <= 1:
+            # MDI(a) is the flat prior above -1 times exp(-aξ), so one set of nodes serves every a.
+            nodes, chances = shared = shared or predict(Flat(-1))
+            weights = nodes.weights * np.exp(-prior.a * np.clip(nodes.shapes, -1, 100))
+        else:
+            nodes, chances = predict(prior)
+            weights = nodes.weights
+        weights = weights.reshape(size, -1, 1)
+        found[name] = (chances @ weights)[:, :, 0] / weights.sum(axis=1)
+    return found

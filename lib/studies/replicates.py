@@ -1,0 +1,33 @@
+"""Running replicates in parallel, with the same result for any number of workers."""
+
+from collections.abc import Callable
+
+import numpy as np
+from joblib import Parallel, cpu_count, delayed
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from lib.arrays import Array, frozen, whole
+
+Work = Callable[[int, np.random.Generator], dict[str, Array]]
+
+
+def _chunk(work: Work, size: int, seed: np.random.SeedSequence) -> dict[str, Array]:
+    with threadpool_limits(1):  # threads would change the order of sums, and so the last digit
+        return work(size, np.random.default_rng(seed))
+
+
+def replicate(
+    work: Work, count: int, chunk: int, seed: int, workers: int | None, progress: bool
+) -> dict[str, Array]:
+    """Call ``work(size, rng)`` on fixed chunks, each with its own seed, and join the arrays."""
+    sizes = np.diff([*range(0, whole(count, "replicates", 1), chunk), count]).tolist()
+    seeds = np.random.SeedSequence(whole(seed, "seed", 0)).spawn(len(sizes))
+    jobs = min(cpu_count() if workers is None else whole(workers, "workers", 1), len(sizes))
+    calls = (delayed(_chunk)(work, size, one) for size, one in zip(sizes, seeds, strict=True))
+    parts = []
+    with tqdm(total=count, leave=False, **({} if progress else {"disable": True})) as bar:
+        for size, part in zip(sizes, Parallel(jobs, return_as="generator")(calls), strict=True):
+            parts.append(part)
+            bar.update(size)
+    return {name: frozen(np.concatenate([part[name] for part in parts])) for name in parts[0]}

@@ -1,0 +1,99 @@
+"""The built book, in a real browser."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+FAULTS = r"""() => {
+  const all = selector => [...document.querySelectorAll(selector)];
+  const prose = document.querySelector('article')?.cloneNode(true);
+  prose?.querySelectorAll('pre, code, .math').forEach(node => node.remove());
+  return [
+    ...all('.math').filter(m => !m.querySelector('mjx-container')).map(m => 'maths ' + m.textContent),
+    ...all('mjx-merror, mjx-mtext[style*="red"]').map(m => 'maths ' + m.textContent),
+    ...(prose?.textContent.match(/\$\S[^$\n]*\$|\\[a-z]{2,}|\{glue/g) ?? []).map(t => 'markup ' + t),
+    ...all('img').filter(i => !i.naturalWidth).map(i => 'image ' + i.src.slice(0, 80)),
+    ...all('article img').filter(i => !i.alt || i.alt.endsWith('.png')).map(i => 'no alt text'),
+    ...(document.documentElement.scrollWidth > innerWidth + 1 ? ['wider than the screen'] : []),
+  ];
+}"""
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    out = tmp_path_factory.mktemp("book")
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT, "--path-output", out]
+    built = subprocess.run(command, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr[-2000:]
+    return out / "_build/html"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("STORMPEAKS_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    if not program:
+        pytest.skip("Chromium is not installed. Install it, or name it in STORMPEAKS_BROWSER.")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
+
+
+def faults(browser, file):
+    """All that is wrong with a page, at a phone's width and with no network."""
+    page, found = browser.new_page(viewport={"width": 375, "height": 800}, offline=True), []
+    page.on("pageerror", lambda error: found.append(f"script {error}"))
+    page.on("requestfailed", lambda request: found.append(f"request {request.url}"))
+    page.goto(file.as_uri())
+    page.evaluate("window.MathJax?.startup?.promise")
+    found += page.evaluate(FAULTS)
+    for link in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
+        address = urlparse(link)
+        if address.scheme == "file":
+            target, anchor = Path(url2pathname(address.path)), unquote(address.fragment)
+            if not target.is_file() or (
+                anchor and f'id="{anchor}"' not in target.read_text("utf-8")
+            ):
+                found.append(f"link {link}")
+    page.close()
+    return found
+
+
+def test_every_page_renders(site, browser):
+    pages = sorted(site.glob("book/**/*.html"))
+    sources = [file for kind in ("ipynb", "md") for file in ROOT.glob(f"book/**/*.{kind}")]
+    assert len(pages) == sum(".ipynb_checkpoints" not in file.parts for file in sources)
+    found = [f"{page.name}: {fault}" for page in pages for fault in faults(browser, page)]
+    assert not found, "\n".join(found)
+
+
+def test_the_check_sees_each_kind_of_fault(browser, tmp_path):
+    file = tmp_path / "bad.html"
+    file.write_text(
+        '<p class="math">x</p><img src="no.png"><a href="no.html">a</a><script>no()</script>'
+    )
+    assert {"maths", "image", "link", "script"} <= {
+        fault.split()[0] for fault in faults(browser, file)
+    }
+
+
+@pytest.mark.parametrize("chapter", ["peaks", "cauchy"])
+def test_sliders_move(site, browser, chapter):
+    page = browser.new_page(offline=True)
+    page.goto((site / f"book/{chapter}.html").as_uri())
+    shown, label = page.locator(".slider img:visible"), page.locator(".slider output")
+    before = shown.get_attribute("src"), label.inner_text()
+    page.locator(".slider input").press("ArrowRight")
+    assert shown.get_attribute("src") != before[0] and label.inner_text() != before[1]
+
+
+def test_chapters_can_be_downloaded(site):
+    assert 'href="../_sources/book/peaks.ipynb"' in (site / "book/peaks.html").read_text("utf-8")
