@@ -20,6 +20,7 @@ sphinx:
   local_extensions:
     no_thebe: book/_ext
     strict: book/_ext
+  recursive_update: true
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -28,6 +29,8 @@ sphinx:
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_theme_options: {navbar_persistent: []}  # else an empty header captures the menu button
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     nb_merge_streams: true
+    smartquotes_action: qe  # leave the dashes of options alone

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lib.independence import rank_tests
 from lib.messages import AccuracyWarning, Notice
 from lib.model.priors import Cauchy
 from lib.tables import percent
@@ -37,6 +38,8 @@ def _data(fit: "Analysis") -> Iterator[Notice]:
             f"The record covers only {fit.years:.3g} years, and may have missed the kind of storm "
             "that sets the design level. Check the result against a long hindcast.",
         )
+    if (tests := rank_tests(fit.peaks)) and tests.serial > 0.5 and tests.serial_p < 1e-4:
+        yield tests.serial_notice()
     above = fit.peaks[fit.peaks > fit.thresholds[0]]
     counts = np.unique(above, return_counts=True)[1]
     # Rounding matters when it is coarse for the spread, not merely when a long record repeats.

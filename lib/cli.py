@@ -9,7 +9,7 @@ import click
 
 from lib import __version__
 from lib.messages import InputError
-from lib.reports.options import OPTIONS, flag
+from lib.reports.options import OPTIONS, flag, parse_options
 
 if TYPE_CHECKING:
     from lib.reports.job import Job
@@ -105,6 +105,26 @@ def report(source: tuple[str, ...], out: Path, **options: Any) -> None:
 
     write_report(job, out)
     click.echo(f"Wrote {out / 'report.html'}")
+
+
+@main.command()
+@_sources
+@click.option("--json", "as_json", is_flag=True, help="Print the record's facts as JSON instead.")
+@_options("read")
+def peaks(source: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Print a record's storm peaks as CSV."""
+    from lib.records.reading import read_site
+    from lib.reports.files import peaks_csv
+    from lib.reports.job import FORMAT, site_facts, to_json
+
+    site = read_site(source, **parse_options(options))
+    facts = site_facts(site)
+    click.echo(
+        to_json({"format": FORMAT, **facts}) if as_json else peaks_csv(site).encode(), nl=False
+    )
+    _tell(facts)
+    if site.years and not as_json:
+        click.echo(f"Note: To analyse this list, give --years {site.years:.6g}.", err=True)
 
 
 @main.command()

@@ -4,11 +4,13 @@ from lib.plots.data import histogram, peaks_in_order
 from lib.plots.diagnostics import mean_excess, quantile_plot, score_test, shape_stability
 from lib.plots.parameters import posterior
 from lib.plots.predictions import levels_by_threshold, maximum_cdf, return_levels, weights
+from lib.plots.records import coverage, seasons, series
 from lib.plots.studies import deciles, estimated_medians, simulated_weights
 from lib.plots.style import COLOURS, panels, use_style
 
 __all__ = [
     "COLOURS",
+    "coverage",
     "deciles",
     "estimated_medians",
     "histogram",
@@ -21,6 +23,8 @@ __all__ = [
     "quantile_plot",
     "return_levels",
     "score_test",
+    "seasons",
+    "series",
     "shape_stability",
     "simulated_weights",
     "use_style",

@@ -43,12 +43,14 @@ def kind_of(cell: str) -> Kind:
     return "date" if _DATE.fullmatch(cell) else "clock" if _TIME.fullmatch(cell) else "text"
 
 
-def decimal_mark(cells: Sequence[str], delimiter: str | None, where: str) -> str:
-    """Whether a point or a comma starts the fractions in these cells."""
-    numbers = [cell for cell in cells if kind_of(cell) == "number"]
-    commas = [cell for cell in numbers if "," in cell]
+def decimal_mark(cells: Sequence[str], delimiter: str | None, where: str) -> str | None:
+    """Whether a point or a comma starts the fractions in these cells. None if they have neither."""
+    if "," not in (text := "".join(cells)):
+        return "." if "." in text else None
+    numbers = [cell for cell in map(str.strip, set(cells)) if kind_of(cell) == "number"]
+    commas = sorted(cell for cell in numbers if "," in cell)
     if not commas:
-        return "."
+        return None
     if both := [cell for cell in commas if "." in cell]:
         return "," if both[0].rindex(",") > both[0].rindex(".") else "."
     points = sum("." in cell for cell in numbers)

@@ -17,8 +17,11 @@ _WAVE_HEIGHT = (
     r"|aallonkorkeus|hauteur.*(vague|houle)|altura.*(ola|onda)|altezza.*ond|波高|высота волн"
 )
 _PEAK = r"^(storm )?(peaks?|values?)$"
-_PARTIAL = r"max(?!.*sig)|swell|(?<!combined )wind|\bsea$|crest|trough|std|error|uncert|partition"
-_FLAG = r"\b(q|qc|qf|qa|flags?|qflag|status|qualit\w*|calidad|kwaliteit\w*|qartod)\b"
+_PARTIAL = (
+    r"max(?!.*sig)|swell|(?<!combined )wind|\bsea$|period|direction|crest|trough|std|error|uncert"
+    r"|partition"
+)
+_FLAG = r"\b(q|qc|qf|qa|flags?|status|qual|qualit\w*|calidad|kwaliteit\w*|qartod)\b"
 _ANCILLARY = (
     r"(lat|lon|long|lng|latitude|longitude|depth|deph|index|idx|no|nr|n|row|record|unnamed.*"
     r"|(storm|event|station|stn|buoy|site)( ?(id|no|nr|number|code))?|id|rank|number|year|season)"
@@ -34,7 +37,21 @@ def words(label: str) -> str:
 
 def is_flag(label: str) -> bool:
     """Whether a label names quality flags."""
-    return bool(re.search(_FLAG, words(label)))
+    return bool(re.search(_FLAG, _flag_words(label))) and words(label) != "q"  # Q is a flow
+
+
+def without_flag_words(label: str) -> str:
+    """What a flag's label says it is about: "hs" for Hs_QC, and nothing for Q_FLAG."""
+    return " ".join(re.sub(rf"{_FLAG}|\b(codes?|control|of)\b", "", _flag_words(label)).split())
+
+
+def _flag_words(label: str) -> str:
+    return re.sub(r"(flags?|qc|quality)", r" \1 ", words(label))
+
+
+def is_wave_height(label: str) -> bool:
+    """Whether a label names a wave height of the whole sea state."""
+    return _rank(label) <= 1
 
 
 def _rank(label: str) -> int:

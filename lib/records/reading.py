@@ -1,18 +1,22 @@
-"""From the files of a site to its storm peaks."""
+"""From a site's source, of any kind, to its storm peaks."""
 
-import hashlib
 import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lib.arrays import positive
-from lib.messages import InputError, Notice
-from lib.records import cells, columns, datasets
+from lib.arrays import as_floats, positive
+from lib.messages import InputError
+from lib.records import datasets, sheets, sources
 from lib.records.header import name_and_units
+from lib.records.peaks import site_from
+from lib.records.record import Hints, Record, join
 from lib.records.site import Site
-from lib.records.table import Table
+from lib.records.tabular import read_table
 
 
 def read_site(
@@ -21,65 +25,165 @@ def read_site(
     years: float | None = None,
     peaks_per_year: float | None = None,
     column: str | int | None = None,
+    kind: str | None = None,
+    storm_level: float | None = None,
+    storm_gap: Any = None,
+    lat: float | None = None,
+    lon: float | None = None,
+    time_column: str | int | None = None,
+    date_order: str | None = None,
     decimal: str | None = None,
+    missing: Sequence[float] | None = None,
+    flag_column: str | int | None = None,
+    good_flags: Sequence[Any] | None = None,
+    sheet: str | None = None,
     units: str | None = None,
     name: str | None = None,
 ) -> Site:
-    """Read a file of peaks, several files of one site, or a named dataset."""
-    from dataclasses import replace
+    """Read a raw series or a list of peaks, and return the storm peaks with their yearly rate.
 
-    paths = [source] if isinstance(source, str | os.PathLike) else list(source)
-    if len(paths) == 1 and paths[0] in datasets.NAMES:
+    Each keyword is the command's option of the same name. Every guess is listed in the result's
+    ``notes``. Where two readings are plausible, an :class:`InputError` names the keyword to give.
+
+    Parameters
+    ----------
+    source
+        A file, a list of the files of one site, a dataset's name, a pandas series or data frame,
+        or an xarray array or dataset.
+    years, peaks_per_year
+        The record's length or its rate of storms. Undated peaks need one; it overrides the dates.
+    column, time_column, flag_column, sheet
+        Where the values, times and quality flags are: by name, or a column by its number from 1.
+    kind
+        ``"series"`` or ``"peaks"``. The default goes by the spacing of the times.
+    storm_level, storm_gap
+        A storm is a run above the level, and runs within the gap (``"48h"``) are one storm.
+    lat, lon
+        The position to read from a grid.
+    date_order, decimal
+        ``"dmy"``, ``"mdy"`` or ``"ymd"``; and ``"point"`` or ``"comma"``.
+    missing, good_flags
+        Further missing codes, where an empty list keeps every number; and the flags to keep.
+    units, name
+        Labels for reports. Values are never converted.
+
+    Examples
+    --------
+    >>> from lib.records.simulated import example_series
+    >>> site = read_site(example_series(years=5), storm_level=3)
+    >>> round(site.years, 1), site.units
+    (5.0, 'm')
+    """
+    choices = {"kind": (kind, "series", "peaks"), "decimal": (decimal, "point", "comma")}
+    for option, (value, *allowed) in {
+        **choices,
+        "date_order": (date_order, "dmy", "mdy", "ymd"),
+    }.items():
+        if value is not None and value not in allowed:
+            raise InputError(f"{option} must be {' or '.join(map(repr, allowed))}, not {value!r}.")
+    flags = None if good_flags is None else np.atleast_1d(good_flags).tolist()
+    hints = Hints(column, time_column, flag_column, flags, date_order, decimal, sheet, lat, lon)
+    codes = None if missing is None else np.atleast_1d(as_floats(missing, "missing")).tolist()
+    paths = [source] if isinstance(source, str | os.PathLike) else source
+    if not isinstance(paths, list | tuple):
+        site = site_from(_from_object(source, hints), kind, codes, storm_level, storm_gap)
+    elif not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(
+            "Give a file or a list of files. To analyse a list of peaks, call analyse."
+        )
+    elif len(paths) == 1 and paths[0] in datasets.NAMES:
+        if hints != Hints() or (storm_level, storm_gap, codes) != (None,) * 3 or kind == "series":
+            raise InputError(
+                f"The dataset {paths[0]} is a list of peaks. Leave out the options for reading files."
+            )
         site = datasets.load_dataset(paths[0])
     else:
-        site = _from_files([Path(path) for path in paths], column, decimal)
+        inputs: list[dict[str, str]] = []
+        record = join([one for path in paths for one in _from_file(Path(path), hints, inputs)])
+        site = site_from(record, kind, codes, storm_level, storm_gap)
+        stem = Path(inputs[0]["name"].removesuffix(".gz").removesuffix(".zip"))
+        site = replace(site, name=stem.stem, inputs=tuple(inputs))
+    return replace(
+        with_rate(site, years, peaks_per_year), units=units or site.units, name=name or site.name
+    )
+
+
+def with_rate(site: Site, years: float | None, peaks_per_year: float | None) -> Site:
+    """The site with the user's record length, if one was given."""
     if years is not None and peaks_per_year is not None:
         raise InputError("Give --years or --peaks-per-year, not both.")
+    if years is None and peaks_per_year is None:
+        if site._series is None and site._times is not None and site.years:
+            note = (
+                f"The record was taken to last from the first peak to the last, {site.years:.4g} years. "
+                "If it was longer or had gaps, give --years."
+            )
+            return replace(site, notes=(*site.notes, note))
+        return site
     rate = (
-        site.peaks_per_year
-        if peaks_per_year is None
-        else positive(peaks_per_year, "--peaks-per-year")
+        positive(peaks_per_year, "--peaks-per-year")
+        if years is None
+        else site.peaks.size / positive(years, "--years")
     )
-    rate = rate if years is None else site.peaks.size / positive(years, "--years")
-    return replace(site, peaks_per_year=rate, units=units or site.units, name=name or site.name)
+    settled = ("gap_between_peaks", "months_not_observed")
+    notes = (
+        (f"The rate given replaces the source's own {site.peaks_per_year:.4g} peaks a year.",)
+        if site.peaks_per_year
+        else ()
+    )
+    warnings = tuple(notice for notice in site.warnings if notice.code not in settled)
+    return replace(site, peaks_per_year=rate, warnings=warnings, notes=site.notes + notes)
 
 
-def _from_files(paths: list[Path], column: str | int | None, decimal: str | None) -> Site:
-    notes: list[str] = []
-    parts, inputs = [], []
-    mark = {"comma": ",", "point": ".", None: None}[decimal]
-    for path in paths:
-        try:
-            data = path.read_bytes()
-        except OSError as error:
-            raise InputError(
-                f"Cannot read {path}: {error.strerror}. Give a file, or one of the datasets "
-                f"{', '.join(datasets.NAMES)}."
-            ) from None
-        inputs.append({"name": path.name, "sha256": hashlib.sha256(data).hexdigest()})
-        table = Table(data, path.name, mark, notes)
-        if column is None:
-            numeric = [i for i, kind in enumerate(table.kinds) if kind == "number"]
-            kept = [i for i in numeric if not table.counts_rows(i)] or numeric
-            chosen = [columns.choose_values({i: table.title(i) for i in kept}, path.name)]
+def _from_file(path: Path, hints: Hints, inputs: list[dict[str, str]]) -> Iterator[Record]:
+    content, checksum = sources.read_file(path)
+    if twin := next((one for one in inputs if one["sha256"] == checksum), None):
+        raise InputError(f"{twin['name']} and {path.name} are the same data. Give each file once.")
+    inputs.append({"name": path.name, "sha256": checksum})
+    if content is None:
+        yield _from_netcdf(path, path.name, hints)
+        return
+    for name, data in sources.unpack(path.name, content):
+        if sources.is_netcdf(data):
+            with tempfile.TemporaryDirectory() as folder:
+                Path(folder, "unpacked.nc").write_bytes(data)
+                yield _from_netcdf(Path(folder, "unpacked.nc"), name, hints)
         else:
-            chosen = [columns.find(table.labels, column, path.name, "--column")]
-        point = mark or cells.decimal_mark(table.sample[chosen[0]], table.delimiter, path.name)
-        parts += [
-            cells.to_numbers(c[0], lines, point, path.name) for lines, c in table.blocks(chosen)
-        ]
-    values = np.concatenate(parts)
-    missing = int(np.isnan(values).sum())
-    if missing == values.size:
-        raise InputError(f"{paths[0].name} holds no numbers. Check the file.")
-    dropped = Notice("missing_values", f"{missing} blank or NaN values were dropped.")
-    return Site(
-        paths[0].stem,
-        values[~np.isnan(values)],
-        None,
-        name_and_units(table.labels[chosen[0]])[0] or "Peak",
-        table.units[chosen[0]],
-        notes=tuple(notes),
-        warnings=(dropped,) if missing else (),
-        inputs=tuple(inputs),
+            notes: list[str] = []
+            record = read_table(sheets.as_text(data, name, hints.sheet, notes), name, hints)
+            record.notes[:0] = notes
+            yield record
+
+
+def _from_netcdf(path: Path, name: str, hints: Hints) -> Record:
+    from lib.records import netcdf
+
+    with netcdf.opened(path, name) as dataset:
+        return netcdf.read_dataset(dataset, name, hints)
+
+
+def _from_object(source: Any, hints: Hints) -> Record:
+    if hasattr(source, "dims") and hasattr(source, "coords"):
+        from lib.records import netcdf
+
+        dataset = (
+            source
+            if hasattr(source, "data_vars")
+            else source.to_dataset(name=source.name or "Value")
+        )
+        return netcdf.read_dataset(dataset, "The array", hints)
+    if not hasattr(source, "iloc"):
+        raise InputError(
+            f"Cannot read a {type(source).__name__}. Give a file, or a pandas or xarray object."
+        )
+    if source.ndim == 2 or source.index.dtype.kind not in "Miu":
+        return read_table(sheets.frame_text(source), "The data frame", hints)
+    values, times = as_floats(source, "The values"), None
+    if np.isinf(values).any() or source.index.hasnans:
+        raise InputError("The series has an infinite value or a missing time. Remove those rows.")
+    if source.index.dtype.kind == "M":
+        times = source.index.values.astype("datetime64[s]").astype(np.int64)
+    variable, units = name_and_units(str(source.name or ""))
+    return Record(
+        "The series", values, times, "standard", variable, source.attrs.get("units", units)
     )

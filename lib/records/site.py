@@ -6,6 +6,8 @@ from typing import Any
 
 from lib.arrays import Array, frozen
 from lib.messages import Notice
+from lib.records.calendars import as_text
+from lib.records.storms import Series
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +39,8 @@ class Site:
     notes: tuple[str, ...] = ()
     warnings: tuple[Notice, ...] = ()
     inputs: tuple[Mapping[str, str], ...] = ()
+    _times: Array | None = None
+    _series: Series | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "peaks", frozen(self.peaks))
@@ -48,6 +52,11 @@ class Site:
     def years(self) -> float | None:
         """The years of record that the peaks represent."""
         return self.peaks.size / self.peaks_per_year if self.peaks_per_year else None
+
+    @property
+    def times(self) -> list[str] | None:
+        """When each peak came, as text such as 2020-01-31 18:00, or None for undated peaks."""
+        return None if self._times is None else as_text(self._times, self.record["calendar"])
 
     @property
     def label(self) -> str:

@@ -73,7 +73,9 @@ class Table:
     def _regular(self, text: str, count: int, columns: Sequence[int]) -> list[list[str]] | None:
         """Split a whole block at once, if every line has the same cells and nothing else."""
         marks = ("\n#", "\n%", "\n!", "\n//", "\ufeff", *(f"\n{line}\n" for line in self._header))
-        if '"' in text or any(map(f"\n{text}\n".__contains__, marks)):
+        # A separator inside quotes adds a cell, so the count below still sends that block elsewhere.
+        text = text.replace('"', "") if '""' not in text or self.delimiter else "\n#"
+        if any(map(f"\n{text}\n".__contains__, marks)):
             return None
         gap, stride = self.delimiter or " ", len(self.kinds) + 1
         cells = text.replace("\n", f"{gap}{_ROW_END}{gap}").split(self.delimiter)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from lib.messages import InputError
+from lib.records.site import Site
 from lib.reports.job import Job, to_json
 
 
@@ -54,6 +55,13 @@ def folder_names(names: Sequence[str]) -> list[str]:
     ]
 
 
+def peaks_csv(site: Site) -> str:
+    """A site's peaks, with their times if they have any."""
+    if site.times is None:
+        return to_csv([site.label], zip(site.peaks.tolist()))
+    return to_csv(["time", site.label], zip(site.times, site.peaks.tolist(), strict=True))
+
+
 def result_files(job: Job) -> dict[str, str]:
     """``results.json`` and the CSV tables, by file name."""
     results = job.results
@@ -66,7 +74,7 @@ def result_files(job: Job) -> dict[str, str]:
         f"{name}.csv": to_csv(list(rows[0]), [list(row.values()) for row in rows])
         for name, rows in [("predictions", predictions), ("thresholds", results["thresholds"])]
     }
-    return {**files, "results.json": to_json(results)}
+    return {**files, "storm_peaks.csv": peaks_csv(job.site), "results.json": to_json(results)}
 
 
 def write_files(folder: Path, files: Mapping[str, str | bytes], keep: Sequence[Any] = ()) -> None:

@@ -20,6 +20,7 @@ from lib.records.reading import read_site
 from lib.records.site import Site
 from lib.reports.options import for_stage, parse_options
 from lib.results import Analysis
+from lib.thresholds.candidates import FEWEST_PEAKS
 
 FORMAT = 1
 LEVELS = (
@@ -72,6 +73,9 @@ class Job:
             columns["effective_draws"] = fit.effective_draws
         settings = {"source": self.sources, **self.options, "return_periods": self.periods}
         settings |= {"prior": str(fit.prior), "method": fit.method}
+        if site._series is not None:
+            settings["storm_level"] = site.record["storm_level"]
+            settings["storm_gap"] = f"{site.record['storm_gap_hours']:g}h"
         if "thresholds" not in settings:
             settings["quantiles"] = fit.quantiles.tolist()
         if fit.method == "sample":
@@ -117,6 +121,15 @@ def run_job(source: Any, **options: Any) -> Job:
 
 def analyse_site(site: Site, sources: list[str], options: dict[str, Any]) -> Job:
     """Analyse a site that has been read."""
+    if site._series is not None and site.peaks.size < FEWEST_PEAKS:
+        days = site.record["observed_years"] * 365.25
+        cure = "Use a longer record" + (
+            ", or lower --storm-level." if days > 365 else ", of ten years or more."
+        )
+        raise InputError(
+            f"{site.name}: the record is too short or too calm. Too few peaks: {site.peaks.size} in "
+            f"{days:,.0f} days observed, and at least {FEWEST_PEAKS} are needed. {cure}"
+        )
     try:
         fit = analyse(site.peaks, site.peaks_per_year, **for_stage(options, "fit"))
     except InputError as error:
@@ -137,7 +150,9 @@ def site_facts(site: Site, more: Sequence[Notice] = ()) -> dict[str, Any]:
         "record": site.record,
         "inputs": site.inputs,
         "notes": site.notes,
-        "warnings": [asdict(notice) for notice in (*site.warnings, *more)],
+        "warnings": [
+            asdict(notice) for notice in {n.code: n for n in (*site.warnings, *more)}.values()
+        ],
     }
 
 

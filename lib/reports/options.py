@@ -34,6 +34,15 @@ def _numbers(value: Any) -> list[float]:
     return numbers
 
 
+def _codes(value: Any) -> list[float]:
+    return [] if value in ([], "none") else _numbers(value)
+
+
+def _words(value: Any) -> list[str]:
+    items = value if isinstance(value, list | tuple) else str(value).split(",")
+    return [str(item).strip() for item in items]
+
+
 def _one_of(*choices: str) -> Callable[[Any], str]:
     return lambda value: choices[choices.index(str(value).strip().lower())]
 
@@ -52,6 +61,28 @@ OPTIONS = {
     "years": Option("read", _number, "NUMBER", "Years of record behind a list of peaks."),
     "peaks_per_year": Option("read", _number, "NUMBER", "Mean peaks a year, instead of --years."),
     "column": Option("read", str, "NAME", "The column of values, by name or by number from 1."),
+    "kind": Option(
+        "read",
+        _one_of("series", "peaks"),
+        "series|peaks",
+        "What dated values are. Default: by their spacing.",
+    ),
+    "storm_level": Option(
+        "read", _number, "NUMBER", "A storm is a run above this. Default: about 20 storms a year."
+    ),
+    "storm_gap": Option("read", str, "48h", "Runs this close are one storm. Default: 48h."),
+    "lat": Option("read", _number, "DEGREES", "The latitude to read from a grid."),
+    "lon": Option("read", _number, "DEGREES", "The longitude to read from a grid."),
+    "time_column": Option("read", str, "NAME", "The column of times, or none."),
+    "date_order": Option(
+        "read", _one_of("dmy", "mdy", "ymd"), "dmy|mdy|ymd", "The order of day, month and year."
+    ),
+    "missing": Option(
+        "read", _codes, "A,B|none", "More missing codes, or none to keep every number."
+    ),
+    "flag_column": Option("read", str, "NAME", "The column of quality flags."),
+    "good_flags": Option("read", _words, "A,B|all", "The flags whose values to keep."),
+    "sheet": Option("read", str, "NAME", "The sheet of a workbook, or the object in an R file."),
     "decimal": Option("read", _one_of("point", "comma"), "point|comma", "The decimal mark."),
     "units": Option("read", str, "TEXT", "The units to print. Values are never converted."),
     "name": Option("read", str, "TEXT", "The site's name in the report."),

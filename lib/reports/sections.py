@@ -153,4 +153,4 @@ def settings(job: Job) -> Piece:
         "Version": f"stormpeaks {results['version']}",
         "Command": shlex.join([*words, "--out", "report"]),
     }
-    return html.facts(facts) + html.bullets(job.site.notes)
+    return html.facts(facts) + html.bullets(job.results["notes"])

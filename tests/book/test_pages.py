@@ -97,3 +97,11 @@ def test_sliders_move(site, browser, chapter):
 
 def test_chapters_can_be_downloaded(site):
     assert 'href="../_sources/book/peaks.ipynb"' in (site / "book/peaks.html").read_text("utf-8")
+
+
+def test_the_menu_opens_on_a_phone(site, browser):
+    page = browser.new_page(viewport={"width": 375, "height": 800}, offline=True)
+    page.goto((site / "book/peaks.html").as_uri())
+    page.locator(".primary-toggle:visible").first.click()
+    page.get_by_role("link", name="Notation").click(timeout=10_000)
+    assert page.url.endswith("notation.html")

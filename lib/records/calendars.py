@@ -1,0 +1,89 @@
+"""Times as seconds since 1970, in the real calendar or in a climate model's.
+
+pandas cannot hold 30 February, so dates are handled as a month's start plus so many days.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lib.arrays import Array
+
+HOUR, DAY = 3600, 86400
+_LENGTHS = {
+    "noleap": [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
+    "all_leap": [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
+    "360_day": [30] * 12,
+}
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+
+
+def calendar_named(name: str) -> str:
+    """One name for each of the CF conventions' calendars."""
+    name = {"365_day": "noleap", "366_day": "all_leap"}.get(name.lower(), name.lower())
+    return name if name in _LENGTHS else "standard"
+
+
+def year_length(calendar: str) -> float:
+    """The mean year, in seconds."""
+    return DAY * (sum(_LENGTHS[calendar]) if calendar in _LENGTHS else 365.2425)
+
+
+def month_start(months: Array, calendar: str) -> Array:
+    """The time at which each month starts. Months are counted from January 1970."""
+    if calendar == "standard":
+        return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+    starts = np.cumsum([0, *_LENGTHS[calendar]])
+    return np.asarray(DAY * (months // 12 * starts[12] + starts[months % 12]))
+
+
+def month_edges(first: int, last: int, calendar: str) -> tuple[Array, Array]:
+    """A run of months that covers two times, and their starts."""
+    low, high = (int(12 * time // year_length(calendar)) for time in (first, last))
+    months = np.arange(low - 1, high + 3)
+    return months, month_start(months, calendar)
+
+
+def month_of(times: Array, calendar: str) -> Array:
+    """The month in which each time falls."""
+    months, starts = month_edges(times.min(), times.max(), calendar)
+    return months[starts.searchsorted(times, side="right") - 1]
+
+
+def midnights(year: Array, month: Array, day: Array, calendar: str) -> tuple[Array, Array]:
+    """The start of each date, and whether the calendar has such a date."""
+    months = (year.astype(np.int64) - 1970) * 12 + np.clip(month, 1, 12) - 1
+    first = months.min()
+    starts = month_start(np.arange(first, months.max() + 2), calendar)
+    times = starts[months - first] + DAY * (day.astype(np.int64) - 1)
+    return times, (month >= 1) & (month <= 12) & (day >= 1) & (times < starts[months - first + 1])
+
+
+def as_text(times: Any, calendar: str) -> list[str]:
+    """Times as 2020-01-31 18:00."""
+    times = np.atleast_1d(times)
+    if not times.size:
+        return []
+    months = month_of(times, calendar)
+    minutes = (times - month_start(months, calendar)) // 60
+    return [
+        f"{1970 + m // 12:04}-{m % 12 + 1:02}-{t // 1440 + 1:02} {t // 60 % 24:02}:{t % 60:02}"
+        for m, t in zip(months.tolist(), minutes.tolist(), strict=True)
+    ]
+
+
+def as_years(times: Array, calendar: str) -> Array:
+    """Times as decimal years, for an axis."""
+    return 1970 + times / year_length(calendar)
+
+
+def from_offsets(offsets: Array, units: str, calendar: str) -> Array:
+    """Decode numbers in units such as "hours since 1900-01-01". Raises ValueError if it cannot."""
+    import cftime
+
+    first = float(np.floor(offsets.min()))
+    start, after = cftime.num2date([first, first + 1], units, calendar.lower())
+    year, month, day = np.array([[start.year], [start.month], [start.day]])
+    origin = midnights(year, month, day, calendar_named(calendar))[0]
+    origin += HOUR * start.hour + 60 * start.minute + start.second
+    return origin + np.rint((offsets - first) * (after - start).total_seconds()).astype(np.int64)

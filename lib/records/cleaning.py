@@ -1,0 +1,81 @@
+"""Putting a record in order, and removing what is not a measurement."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lib.messages import InputError, Notice
+from lib.records import codes, columns
+from lib.records.calendars import DAY, HOUR, as_text
+from lib.records.record import Record
+
+LONGEST_SERIES_STEP = 36 * HOUR
+
+
+def clean(record: Record, kind: str | None, missing: Sequence[float] | None) -> str:
+    """Clean a record in place. Returns whether it is a ``"series"`` or ``"peaks"``."""
+    if record.times is not None and (record.times[1:] < record.times[:-1]).any():
+        record.take(record.times.argsort(kind="stable"))
+    kind = _kind(record, kind)
+    record.drop(np.isnan(record.values), "blank or NaN")
+    for code in [*record.declared_codes, *(missing or [])]:
+        record.drop(codes.same(record.values, code), f"missing code {code:.7g}")
+    if missing is None or len(missing):
+        for code in codes.find_codes(record.values, kind == "series"):
+            record.drop(record.values == code, f"missing code {code:.7g}")
+    if (
+        columns.is_wave_height(record.variable)
+        and 20 * (record.values < 0).sum() < record.values.size
+    ):
+        record.drop(record.values < 0, "negative wave height")
+    if not record.values.size:
+        causes = "; ".join(f"{n:,} {reason}" for reason, n in record.dropped.items())
+        raise InputError(
+            f"{record.name} holds no usable values ({causes or 'no rows'}). Check the file and --column."
+        )
+    _merge_repeats(record, kind)
+    return kind
+
+
+def _kind(record: Record, given: str | None) -> str:
+    if record.times is None:
+        if given == "series":
+            raise InputError(
+                f"{record.name} has no times, which a series needs. Name them with --time-column."
+            )
+        return "peaks"
+    steps = np.diff(record.times)
+    steps = steps[steps > 0]
+    kind = given or (
+        "series" if steps.size and np.median(steps) <= LONGEST_SERIES_STEP else "peaks"
+    )
+    if not given:
+        other = "peaks" if kind == "series" else "series"
+        what = "a raw series" if kind == "series" else "dated storm peaks"
+        record.notes.append(
+            f"From their spacing, the values were taken as {what}. If not, give --kind {other}."
+        )
+    return kind
+
+
+def _merge_repeats(record: Record, kind: str) -> None:
+    """A repeated time keeps its largest value. Two different peaks may share a date, though."""
+    if record.times is None or not (repeated := np.diff(record.times) == 0).any():
+        return
+    record.take(np.lexsort((record.values, record.times)))
+    differing = repeated & (np.diff(record.values) != 0)
+    if kind == "series" and differing.any() and (record.times % DAY).any():
+        first = as_text(record.times[differing.argmax()], record.calendar)[0]
+        message = f"{differing.sum():,} times have two different values, from {first}"
+        if differing.mean() > 0.4:
+            raise InputError(
+                f"{record.name}: {message}. It may hold several sites or depths. Keep only one."
+            )
+        record.warnings.append(
+            Notice(
+                "repeated_times", f"{message}. The larger was kept. Check that this is one site."
+            )
+        )
+    record.drop(
+        np.append(repeated if kind == "series" else repeated & ~differing, False), "repeated time"
+    )

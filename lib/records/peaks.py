@@ -1,0 +1,99 @@
+"""From a clean record to a site: its storm peaks and their yearly rate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lib.arrays import Array
+from lib.independence import rank_tests
+from lib.messages import InputError
+from lib.records import calendars, checks, columns
+from lib.records.cleaning import clean
+from lib.records.record import Record
+from lib.records.site import Site
+from lib.records.storms import Series, gap_hours
+
+
+def site_from(
+    record: Record,
+    kind: str | None = None,
+    missing: Sequence[float] | None = None,
+    storm_level: float | None = None,
+    storm_gap: Any = None,
+) -> Site:
+    """Clean a record, and pick its storms if it is a series."""
+    found = clean(record, kind, missing)
+    values, times, calendar = record.values, record.times, record.calendar
+    facts: dict[str, Any] = {"kind": found, "n_values": values.size, "maximum": float(values.max())}
+    facts["dropped"] = dict(record.dropped)
+    record.warnings += checks.values(record, found)
+    series, rate = None, None
+    if times is not None:
+        facts["start"], facts["end"] = calendars.as_text(times[[0, -1]], calendar)
+        facts |= {
+            "calendar": calendar,
+            "span_years": float(times[-1] - times[0]) / calendars.year_length(calendar),
+        }
+    if found == "series" and times is not None:
+        series = Series(times, values, calendar)
+        rows = _storms(series, record, facts, storm_level, storm_gap)
+        values, times, rate = values[rows], times[rows], series.rate(rows)
+    elif storm_level is not None or storm_gap is not None:
+        raise InputError(
+            f"{record.name} was read as a list of peaks, which has no storms to pick out. Leave out "
+            "--storm-level and --storm-gap, or give --kind series."
+        )
+    elif times is not None and facts["span_years"] > 0:
+        rate = values.size / facts["span_years"]
+        record.warnings += checks.gap_between_peaks(times, calendar)
+    elif not kind and values.size > 200 and (tests := rank_tests(values)) and tests.serial > 0.8:
+        raise InputError(
+            f"{record.name} looks like a raw series, since each value follows the last, but it has no "
+            "times. Add them or give --time-column. If these are storm peaks, give --kind peaks."
+        )
+    if values.size:
+        record.warnings += checks.assumptions(values, times, calendar)
+    return Site(
+        record.name,
+        values,
+        rate,
+        record.variable or "Peak",
+        record.units,
+        record=facts,
+        notes=tuple(record.notes),
+        warnings=tuple(record.warnings),
+        _times=times,
+        _series=series,
+    )
+
+
+def _storms(
+    series: Series, record: Record, facts: dict[str, Any], level: float | None, gap: Any
+) -> Array:
+    hours, coverage = gap_hours(48 if gap is None else gap), series.coverage
+    if hours * calendars.HOUR < coverage.durations.min() <= calendars.DAY:
+        raise InputError(
+            f"The storm gap of {hours:g} h is shorter than the record's time step. Lengthen --storm-gap."
+        )
+    if level is not None and level >= facts["maximum"]:
+        raise InputError(
+            f"The storm level {level:g} is at or above the maximum, {facts['maximum']:g}. "
+            "Lower --storm-level."
+        )
+    level = series.default_level(hours) if level is None else level
+    rows = series.peaks(level, hours)
+    facts |= {
+        "observed_years": coverage.years,
+        "storm_level": level,
+        "storm_level_quantile": series.share_below(level),
+        "storm_gap_hours": hours,
+        "months_observed": coverage.by_month.tolist(),
+        "storms_by_month": coverage.storms_by_month(series.times[rows]).tolist(),
+    }
+    record.notes.append(
+        f"A storm is a run above {level:g} {record.units}".rstrip()
+        + f", the {facts['storm_level_quantile']:.1%} quantile in time. "
+        + f"Runs up to {hours:g} h apart are one storm."
+    )
+    record.warnings += [*coverage.warnings(), *checks.spikes(series, rows)]
+    record.warnings += checks.stuck(series, columns.is_wave_height(record.variable))
+    return rows

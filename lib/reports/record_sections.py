@@ -1,0 +1,123 @@
+"""The sections of a site report that say how a record became storm peaks."""
+
+import warnings
+
+import numpy as np
+
+from lib import plots, tables
+from lib.analysis import analyse
+from lib.independence import rank_tests
+from lib.messages import AccuracyWarning, InputError
+from lib.records.calendars import month_of
+from lib.records.storms import Series
+from lib.reports import html
+from lib.reports.html import Piece
+from lib.reports.job import Job
+from lib.reports.options import for_stage
+from lib.reports.sections import amount
+
+
+def record(job: Job) -> Piece:
+    """The series, its coverage and what was dropped. Empty for a list of peaks."""
+    site, facts = job.site, job.site.record
+    if site._series is None:
+        return Piece()
+    left, right = plots.panels(1, 2, height=2.5)
+    plots.coverage(site, ax=left)
+    plots.seasons(site, ax=right)
+    dropped = "; ".join(f"{count:,} {reason}" for reason, count in facts["dropped"].items())
+    summary = {
+        "Period": f"{facts['start']} to {facts['end']}",
+        "Observed": f"{facts['observed_years']:.1f} of {facts['span_years']:.1f} years, in "
+        "{facts['n_values']:,} values",
+        "Dropped": dropped or "nothing",
+        "Storms": f"{site.peaks.size:,} above {amount(job, facts['storm_level'])}, over "
+        f"{facts['storm_gap_hours']:g} h apart: {site.peaks_per_year:.1f} a year",
+    }
+    return (
+        html.facts(summary)
+        + html.figure(
+            plots.series(site),
+            "The record against time, with its storm peaks and gaps",
+            "The record and its storm peaks. Gaps of over a week are shaded.",
+        )
+        + html.figure(
+            left,
+            "How often each calendar month was observed, and its mean number of storms",
+            "Coverage and storms by calendar month. The rate is counted month by month, so an "
+            "outage in the storm season does not lower it.",
+        )
+    )
+
+
+def assumptions(job: Job) -> Piece:
+    """The largest peaks, and the tests of independence and trend."""
+    site, times = job.site, job.site._times
+    tests = rank_tests(
+        site.peaks, None if times is None else month_of(times, site.record["calendar"]) % 12
+    )
+    if tests is None:
+        return html.paragraph(
+            "The peaks are sorted by size, so independence and trend cannot be checked."
+        )
+    checks = html.paragraph(
+        f"Rank correlation of each peak with the next: {tests.serial:z.2f} (p = {tests.serial_p:.2f}); "
+        f"with time: {tests.trend:z.2f} (p = {tests.trend_p:.2f}). A p-value below 0.01 raises a warning."
+    )
+    labels = site.times or [f"number {i + 1}" for i in range(site.peaks.size)]
+    rows = [
+        [labels[i], amount(job, site.peaks[i])] for i in np.argsort(-site.peaks, kind="stable")[:10]
+    ]
+    return checks + html.folded(
+        "The ten largest storms", html.table(tables.Table(["Storm", "Peak"], rows))
+    )
+
+
+def _level_with(job: Job, series: Series, level: float, gap: float) -> float | None:
+    rows = series.peaks(level, gap)
+    # A rate given by the user scales with the number of storms, as the record's own does.
+    scale = job.fit.peaks_per_year / series.coverage.rate(np.asarray(job.site._times))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AccuracyWarning)
+            fit = analyse(
+                series.values[rows], scale * series.rate(rows), **for_stage(job.options, "fit")
+            )
+            return float(fit.return_level(100))
+    except InputError:
+        return None
+
+
+def sensitivity(job: Job) -> Piece:
+    """The 100-year level under other definitions of a storm. Empty for a list of peaks."""
+    site, series = job.site, job.site._series
+    if series is None:
+        return Piece()
+    level, gap, like = (
+        site.record["storm_level"],
+        site.record["storm_gap_hours"],
+        float(np.ptp(site.peaks)),
+    )
+    lower = np.quantile(series.values, max(1 - 1.5 * np.mean(series.values > level), 0.05))
+    levels, gaps = (
+        np.unique([lower, level, *np.quantile(site.peaks, [0.25, 0.5])]),
+        [gap / 2, gap, 2 * gap],
+    )
+    found = [[_level_with(job, series, one, hours) for hours in gaps] for one in levels]
+    rows = [
+        [
+            amount(job, one) + " (used)" * bool(one == level),
+            *("too few" if x is None else tables.level(x, like) for x in row),
+        ]
+        for one, row in zip(levels, found, strict=True)
+    ]
+    known = [x for row in found for x in row if x is not None]
+    return (
+        html.element("h3", "Sensitivity to the definition of a storm")
+        + html.paragraph(
+            f"With other storm levels and gaps, the 100-year return level runs from "
+            f"{amount(job, min(known))} to {amount(job, max(known))}. Compare that with the "
+            "credible interval."
+        )
+        + html.table(tables.Table(["Storm level", *(f"Gap {hours:g} h" for hours in gaps)], rows))
+    )

@@ -1,0 +1,42 @@
+"""Agencies' own files. The storm counts are those of pyextremes 2.6.1 with a 48-hour gap."""
+
+import json
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "values", "maximum", "more"),
+    [
+        ("ecbench_A.txt", "--storm-level 2", 82_805, 7.0994, {"n_peaks": 265}),
+        (
+            "mhl_SYDDOW_1992-2014.csv.zip",
+            "--storm-level 3",
+            165_807,
+            8.43,
+            {"n_peaks": 456, "years": 20.2},
+        ),
+        ("ndbc_51004_2020-2024.zip", "", 61_508, 6.35, {}),
+        ("ndbc_46097h201908qc.txt", "", 744, 3.31, {}),
+        ("ndbc_46097_realtime.txt", "", 2164, 5.7, {}),
+        ("qld_mooloolaba_2017.csv", "", 17_491, 3.52, {}),
+        ("meds_C44131.CSV", "", 10_567, 6.68, {}),
+        ("cmems_NO_TS_MO_FINO1_202209.nc", "", 1438, 5.08, {}),
+        ("era5_DutchCoast.nc", "--lat 55 --lon 6.5", 67, 8.3951, {}),
+        ("pyextremes_extremes_pot_high.csv", "", 112, 3.36, {"n_peaks": 112, "years": 92}),
+    ],
+)
+def test_facts(run, records, file, options, values, maximum, more):
+    facts = json.loads(run("peaks", records / file, "--json", *options.split()).stdout)
+    assert facts["record"]["n_values"] == values
+    assert facts["record"]["maximum"] == pytest.approx(maximum, abs=5e-5)
+    assert {key: facts[key] for key in more} == pytest.approx(more, abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [("ndbc_46042w1996.txt.gz", "spectra"), ("ndbc_46097h201908qc.txt", "too short")],
+)
+def test_refusals(run, records, file, cause):
+    result = run("analyse", records / file)
+    assert result.exit_code == 2 and cause in result.stderr
