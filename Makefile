@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # The arrays are small, so threads in the linear algebra only get in each other's way.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: all reports book refresh test lint clean
+.PHONY: all reports book refresh benchmark test lint clean
 
 all: reports book
 
@@ -27,6 +27,9 @@ refresh: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+benchmark: $(INSTALLED)
+	$(BIN)/python -m tests.benchmarks $(PARTS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

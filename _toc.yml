@@ -20,6 +20,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/command
+      - file: book/reference/records
       - file: book/reference/formats
       - file: book/reference/api
       - file: book/reference/notation

@@ -8,6 +8,7 @@ import numpy as np
 
 from lib.arrays import Array
 from lib.messages import InputError
+from lib.records.blocks import distinct, plain_decimals
 
 Kind = Literal["number", "date", "clock", "missing", "text"]
 
@@ -16,6 +17,7 @@ _NUMBER = re.compile(
     r"[-+−]?((\d{1,3}([ ,.'’\u00a0\u202f]\d{3})+|\d+)([.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?inf(inity)?",
     re.I,
 )
+_SCIENTIFIC = re.compile(r" *[-+]?\d+\.?\d*([eE][-+]?\d+)? *")
 _WORD = r"[^\W\d_]{3,10}\.?"
 _CLOCK = r"\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?"
 _ZONE = r"( ?(z|[a-z]{2,5})? ?([-+]\d{1,2}(:?\d\d)?)?)"
@@ -66,6 +68,8 @@ def decimal_mark(cells: Sequence[str], delimiter: str | None, where: str) -> str
 
 
 def _value(cell: str, decimal: str) -> float:
+    if decimal == "." and _SCIENTIFIC.fullmatch(cell):
+        return float(cell)
     cell = cell.strip().strip("'\"").replace("−", "-")
     if MISSING.fullmatch(cell):
         return np.nan
@@ -81,27 +85,26 @@ def _value(cell: str, decimal: str) -> float:
     return float(cell.replace(decimal, ".").lower().replace("d", "e"))
 
 
-def to_numbers(cells: Sequence[str], lines: Array, decimal: str, where: str) -> Array:
-    """Parse cells, with NaN for the missing ones. Anything else is an error that names its line."""
-    try:
-        if decimal != "." or "_" in "".join(cells):  # Python reads 1_0 as ten
-            raise ValueError
-        values = np.array(cells, dtype=float)
-    except ValueError:
-        known = {}
-        for cell in dict.fromkeys(cells):
-            try:
-                known[cell] = _value(cell, decimal)
-            except ValueError:
-                mixed = kind_of(cell.strip()) == "number"
-                cure = (
-                    "Use one decimal mark throughout." if mixed else "Correct it or leave it blank."
-                )
-                raise InputError(
-                    f"{where}, line {lines[cells.index(cell)]}: {cell.strip()[:40]!r} is not a "
-                    f"number{' like the others' * mixed}. {cure}"
-                ) from None
-        values = np.fromiter(map(known.__getitem__, cells), float, len(cells))
+def to_numbers(column: Array, lines: Array, decimal: str, where: str) -> Array:
+    """Parse a column, with NaN for missing cells. Anything else is an error that names its line."""
+    values, plain = plain_decimals(column, decimal)
+    cells, which = distinct(column[~plain])
+    known, bad = np.zeros(len(cells)), np.zeros(len(cells), dtype=bool)
+    for index, cell in enumerate(cells):
+        try:
+            known[index] = _value(cell, decimal)
+        except ValueError:
+            bad[index] = True
+    if bad.any():
+        row = bad[which].argmax()
+        cell = cells[which[row]].strip()
+        mixed = kind_of(cell) == "number"
+        cure = "Use one decimal mark throughout." if mixed else "Correct it or leave it blank."
+        raise InputError(
+            f"{where}, line {lines[~plain][row]}: {cell[:40]!r} is not a "
+            f"number{' like the others' * mixed}. {cure}"
+        )
+    values[~plain] = known[which]
     if np.isinf(values).any():
         line = lines[np.isinf(values).argmax()]
         raise InputError(

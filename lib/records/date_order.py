@@ -20,7 +20,8 @@ def _with_century(years: Array) -> Array:
 
 def _read_as(fields: Array, order: str) -> tuple[Array, Array, str]:
     """Each row's time under one order, whether its date exists, and the calendar."""
-    style, year, month, day, seconds = fields
+    new = np.flatnonzero(np.append(True, (fields[:4, 1:] != fields[:4, :-1]).any(axis=0)))
+    style, year, month, day = fields[:4, new]  # each date once, for all the rows that follow it
     open_rows = (style == YEAR_LAST) | (style == SHORT_YEAR) & (order != "ymd")
     if open_rows.any():
         first, second = (month, year) if order == "mdy" else (year, month)
@@ -31,12 +32,12 @@ def _read_as(fields: Array, order: str) -> tuple[Array, Array, str]:
         year[short] = _with_century(year[short])
     calendar = "360_day" if ((month == 2) & (day == 30)).any() and day.max() == 30 else "standard"
     midnights, valid = calendars.midnights(year, month, day, calendar)
-    return midnights + seconds, valid, calendar
+    rows = np.diff(new, append=fields.shape[1])
+    return midnights.repeat(rows) + fields[4], valid.repeat(rows), calendar
 
 
 def _turns(times: Array) -> int:
-    steps = np.diff(times)
-    return int(min((steps < 0).sum(), (steps > 0).sum()))
+    return int(min((times[1:] < times[:-1]).sum(), (times[1:] > times[:-1]).sum()))
 
 
 def resolve(

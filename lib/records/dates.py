@@ -6,13 +6,14 @@ fields are then cut from all of its cells together, which keeps a long record fa
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from lib.arrays import Array
 from lib.messages import InputError
+from lib.records.blocks import as_column, distinct
 from lib.records.cells import MISSING
 
 # How the first three fields are to be read.
@@ -81,57 +82,53 @@ def _month(name: str) -> int:
     return 11 if plain.startswith("marras") else max(found, default=(0, 0))[1]
 
 
-def month_numbers(cells: Sequence[str]) -> list[str]:
+def month_numbers(column: Array) -> Array:
     """Replace the names of months by their numbers."""
-    known = {cell: str(_month(cell.strip()) or cell) for cell in set(cells)}
-    return [known[cell] for cell in cells]
+    cells, which = distinct(column)
+    return as_column(str(_month(cell.strip()) or cell) for cell in cells)[which]
 
 
-def parse(cells: Sequence[str], lines: Array, where: str, clock_only: bool = False) -> Array:
+def parse(column: Array, lines: Array, where: str, clock_only: bool = False) -> Array:
     """Five rows: the style, the date's three fields, and the seconds since midnight in UTC."""
-    fields = np.zeros((5, len(cells)), dtype=np.int32)
-    if not cells:
+    fields = np.zeros((5, column.size), dtype=np.int32)
+    if not column.size:
         return fields
-    codes = np.array(cells, dtype=f"U{min(max(map(len, cells)), 80) + 1}").view(np.uint32)
-    codes = codes.reshape(len(cells), -1)
-    digits = codes - np.uint32(48)
+    codes = np.ascontiguousarray(column).view(np.uint8).reshape(column.size, -1)
+    digits = codes - np.uint8(48)
     patterns = codes - digits * (digits < 10)
-    if (patterns == patterns[0]).all():
-        groups = [np.arange(len(cells))]
-    else:
-        keys = patterns @ np.random.default_rng(0).integers(
-            2**63, size=codes.shape[1], dtype=np.uint64
-        )
-        order = keys.argsort(kind="stable")
-        groups = sorted(
-            np.split(order, np.flatnonzero(np.diff(keys[order])) + 1), key=lambda g: g[0]
-        )
+    groups: list[Any] = [slice(None)]
+    if (patterns[1:] != patterns[:-1]).any():
+        padded = np.pad(patterns, [(0, 0), (0, -codes.shape[1] % 8)]).view(np.uint64)
+        order = np.lexsort(padded.T)
+        changes = np.flatnonzero(np.diff(padded[order], axis=0).any(axis=1))
+        groups = sorted(np.split(order, changes + 1), key=lambda rows: rows[0])
     for rows in groups:
-        cell = cells[rows[0]]
-        if MISSING.fullmatch(cell.strip()):
+        pattern = patterns[rows][0].tobytes().rstrip(b"\0").decode(errors="replace")
+        if MISSING.fullmatch(pattern.strip()):
             continue
-        studied = _study(
-            re.sub(r"[0-9]", "0", cell[:80]).replace("\u202f", " ").replace("\xa0", " "), clock_only
-        )
-        found = studied and _cut(digits if len(groups) == 1 else digits[rows], *studied)
+        studied = _study(re.sub("[\u202f\xa0]", " ", pattern), clock_only)
+        # Fields are found by character and cut by byte.
+        places = np.cumsum([0, *(len(letter.encode()) for letter in pattern)])
+        found = studied and _cut(digits[rows], places, *studied)
         if not found or not found[1].all():
-            row = rows[found[1].argmin() if found else 0]
+            row = found[1].argmin() if found else 0
+            cell = column[rows][row].decode(errors="replace").strip()[:40]
             raise InputError(
-                f"{where}, line {lines[row]}: {cells[row].strip()[:40]!r} is not a "
+                f"{where}, line {lines[rows][row]}: {cell!r} is not a "
                 f"{'time of day' if clock_only else 'date'}. Correct it, or start the line with #."
             )
         fields[:, rows] = found[0]
     return fields
 
 
-def _cut(digits: Array, style: int, match: re.Match[str]) -> tuple[Array, Array]:
+def _cut(digits: Array, places: Array, style: int, match: re.Match[str]) -> tuple[Array, Array]:
     """The fields of cells that share a pattern, and whether each cell's clock is possible."""
     named = match.groupdict()
 
     def field(name: str) -> Array:
         value = np.zeros(len(digits), dtype=np.int32)
         for place in range(*match.span(name)) if named.get(name) else ():
-            value = 10 * value + digits[:, place].astype(np.int32)
+            value = 10 * value + digits[:, places[place]]
         return value
 
     hour, minute, second = field("h"), field("m"), field("s")

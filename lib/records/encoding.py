@@ -32,7 +32,7 @@ def as_utf8(data: bytes, name: str, notes: list[str]) -> bytes:
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     if b"\x00" in data:
         raise InputError(f"{name} is not text, nor another known format. Save it as CSV.")
-    if b"\xef\xbc" in data:
+    if b"\xef" in data and b"\xef\xbc" in data:
         data = data.decode(errors="replace").translate(_FULL_WIDTH).encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

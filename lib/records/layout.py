@@ -101,6 +101,16 @@ def _is_row(cells: Sequence[str], kinds: Sequence[Kind], delimiter: str | None) 
     )
 
 
+def _is_spoilt_row(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
+    """Whether a line is a row with a bad date, to be reported and not taken for the header."""
+    if len(cells) != len(kinds) or "date" not in kinds or "number" not in kinds:
+        return False
+    numbers = [
+        kind_of(cell) == kind for cell, kind in zip(cells, kinds, strict=True) if kind == "number"
+    ]
+    return all(numbers) and bool(re.search(r"\d\d", cells[kinds.index("date")]))
+
+
 def find_layout(lines: Sequence[str], name: str, decimal: str | None) -> Layout:
     """Learn what a row looks like from the later lines, then find the first that looks so."""
     filled = [i for i, line in enumerate(lines) if line.strip(' \t,;|"') and not is_comment(line)]
@@ -119,6 +129,8 @@ def find_layout(lines: Sequence[str], name: str, decimal: str | None) -> Layout:
             f"{name}, line {pool[0] + 1}: found no table of numbers in lines like "
             f"{lines[pool[0]].strip()[:60]!r}. Put one value in each cell, without its units."
         )
+    if start - 1 in filled and _is_spoilt_row(split(lines[start - 1], delimiter), kinds):
+        start -= 1
     rows = [split(lines[i], delimiter) for i in filled if i >= start]
     rows = [(row + [""] * len(kinds))[: len(kinds)] for row in rows]
     # pandas heads unnamed columns 0, 1, ..., which must not be taken for data.

@@ -182,7 +182,7 @@ def _from_object(source: Any, hints: Hints) -> Record:
     if np.isinf(values).any() or source.index.hasnans:
         raise InputError("The series has an infinite value or a missing time. Remove those rows.")
     if source.index.dtype.kind == "M":
-        times = source.index.values.astype("datetime64[s]").astype(np.int64)
+        times = source.index.to_numpy(dtype="datetime64[s]").astype(np.int64)
     variable, units = name_and_units(str(source.name or ""))
     return Record(
         "The series", values, times, "standard", variable, source.attrs.get("units", units)

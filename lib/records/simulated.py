@@ -27,6 +27,6 @@ def example_series(years: int = 25, seed: int = 0) -> Any:
     memory = 0.9
     noise = np.random.default_rng(seed).normal(size=times.size) * np.sqrt(1 - memory**2)
     weather = lfilter([1], [1, -memory], noise)
-    season = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 15) / 365.25)
+    season = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 15) / 365.25)
     heights = (1 + 0.2 * season) * (1.25 + 0.27 * weather) ** 2 + 0.2
     return pd.Series(heights.round(2), times, name="Hs (m)")

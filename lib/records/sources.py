@@ -41,7 +41,11 @@ def read_file(path: Path) -> tuple[bytes | None, str]:
                 return None, hashlib.file_digest(file, "sha256").hexdigest()
             if path.stat().st_size > MOST_BYTES:
                 raise _too_large(path.name)
-            data = _limited(file, path.name, MOST_BYTES)
+            data = (
+                file.read(path.stat().st_size)
+                if path.is_file()
+                else _limited(file, path.name, MOST_BYTES)
+            )
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror}. Give a file, or one of the datasets {', '.join(NAMES)}."

@@ -84,10 +84,11 @@ class Series:
         spread = max(np.ptp(ladder), 1e-300)
         ladder = np.unique(ladder.round(min(2 - int(np.floor(np.log10(spread))), 300)))[::-1]
         target = min(STORMS_A_YEAR, 2.5 * self.coverage.seen.sum())
-        high = self.values > ladder[-1]
-        upper = Series(self.times[high], self.values[high], self.calendar)
-        rates = []
-        for level in ladder:
+        rates: list[float] = []
+        for rung, level in enumerate(ladder):
+            if rung % 16 == 0:  # the next few levels need only the values above the lowest of them
+                high = np.flatnonzero(self.values > ladder[rung : rung + 16][-1])
+                upper = Series(self.times[high], self.values[high], self.calendar)
             rates.append(self.coverage.rate(upper.times[upper.peaks(level, gap)]))
             if rates[-1] >= target:
                 break

@@ -7,6 +7,7 @@ import numpy as np
 
 from lib.arrays import Array
 from lib.messages import InputError
+from lib.records.blocks import as_column, cut
 from lib.records.cells import kind_of
 from lib.records.encoding import as_utf8
 from lib.records.header import read_header
@@ -14,15 +15,14 @@ from lib.records.layout import WHOLE_LINE, find_layout, is_comment, split
 
 HEAD_LINES = 1500
 _BLOCK_BYTES = 2**20
-_ROW_END = "\x1e"
-Block = tuple[Array, list[list[str]]]  # line numbers, and the cells of each column asked for
+Block = tuple[Array, list[Array]]  # line numbers, and the cells of each column asked for
 
 
 class Table:
     """The columns of a text file: their ``labels``, ``units``, ``kinds`` and a ``sample`` of each."""
 
     def __init__(self, data: bytes, name: str, decimal: str | None, notes: list[str]) -> None:
-        self.name, self._notes = name, notes
+        self.name = name
         self._data = as_utf8(data, name, notes)
         if re.fullmatch(rb"\s*([-+.\deE]+([,;\t ] *|\s*$)){20,}", self._data[: _BLOCK_BYTES * 4]):
             self._data = re.sub(rb"[,;\t ] *", b"\n", self._data)  # all the values on one line
@@ -60,31 +60,14 @@ class Table:
         while start < end:
             stop = data.find(b"\n", start + _BLOCK_BYTES, end)
             stop = end if stop < 0 else stop
-            text = data[start:stop].decode()
-            count = text.count("\n") + 1
-            block = self._regular(text, count, columns)
-            yield (
-                (np.arange(line, line + count), block)
-                if block
-                else self._by_line(text, line, columns)
-            )
+            block = data[start:stop]
+            found = cut(block, self.delimiter, len(self.kinds), columns, self._header)
+            count = found[0].size if found else block.count(b"\n") + 1
+            if found:
+                yield np.arange(line, line + count), found
+            else:
+                yield self._by_line(block.decode(), line, columns)
             start, line = stop + 1, line + count
-
-    def _regular(self, text: str, count: int, columns: Sequence[int]) -> list[list[str]] | None:
-        """Split a whole block at once, if every line has the same cells and nothing else."""
-        marks = ("\n#", "\n%", "\n!", "\n//", "\ufeff", *(f"\n{line}\n" for line in self._header))
-        # A separator inside quotes adds a cell, so the count below still sends that block elsewhere.
-        text = text.replace('"', "") if '""' not in text or self.delimiter else "\n#"
-        if any(map(f"\n{text}\n".__contains__, marks)):
-            return None
-        gap, stride = self.delimiter or " ", len(self.kinds) + 1
-        cells = text.replace("\n", f"{gap}{_ROW_END}{gap}").split(self.delimiter)
-        if (
-            len(cells) != count * stride - 1
-            or cells[stride - 1 :: stride].count(_ROW_END) != count - 1
-        ):
-            return None
-        return [cells[column::stride] for column in columns]
 
     def _by_line(self, text: str, first: int, columns: Sequence[int]) -> Block:
         numbers, rows, width = [], [], len(self.kinds)
@@ -98,7 +81,9 @@ class Table:
                 cells = self._mended(line, cells, f"{self.name}, line {number}")
             numbers.append(number)
             rows.append(cells)
-        return np.array(numbers, dtype=int), [[row[column] for row in rows] for column in columns]
+        return np.array(numbers, dtype=int), [
+            as_column(row[column] for row in rows) for column in columns
+        ]
 
     def _mended(self, line: str, cells: list[str], where: str) -> list[str]:
         """Match the cells of a short or long row to the columns, if that is safe."""

@@ -5,6 +5,7 @@ import numpy as np
 from lib.arrays import Array
 from lib.messages import InputError
 from lib.records import cells, codes, columns, flags
+from lib.records.blocks import distinct
 from lib.records.header import name_and_units
 from lib.records.record import Hints, Record
 from lib.records.table import Table
@@ -53,15 +54,15 @@ def read_table(data: bytes, name: str, hints: Hints) -> Record:
     flag_names: dict[str, int] = {}
     for lines, found in table.blocks(wanted):
         block = dict(zip(wanted, found, strict=True))
-        decimal = decimal or cells.decimal_mark(block[value], table.delimiter, name)
+        decimal = decimal or cells.decimal_mark(distinct(block[value])[0], table.delimiter, name)
         parts["lines"].append(lines.astype(np.int32))
         parts["values"].append(cells.to_numbers(block[value], lines, decimal or ".", name))
         if clock:
             parts["times"].append(clock.fields(block, lines))
         if flag is not None:
-            for cell in dict.fromkeys(block[flag]):
-                flag_names.setdefault(cell, len(flag_names))
-            parts["flags"].append(np.fromiter(map(flag_names.__getitem__, block[flag]), np.int32))
+            names, which = distinct(block[flag])
+            numbers = [flag_names.setdefault(cell, len(flag_names)) for cell in names]
+            parts["flags"].append(np.array(numbers, dtype=np.int32)[which])
     if decimal == ",":
         notes.append("Commas were read as decimal marks.")
     variable, units = name_and_units(table.labels[value])[0], table.units[value]

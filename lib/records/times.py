@@ -1,7 +1,7 @@
 """Which columns of a table give the time, and how they combine."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,7 +45,7 @@ class Clock:
     table: Table
     decimal: str
 
-    def fields(self, block: Mapping[int, Sequence[str]], lines: Array) -> Array:
+    def fields(self, block: Mapping[int, Array], lines: Array) -> Array:
         """A block's times as rows like those of ``dates.parse``, or as one row of offsets."""
         roles, where = self.roles, self.table.name
 

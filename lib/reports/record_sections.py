@@ -29,7 +29,7 @@ def record(job: Job) -> Piece:
     summary = {
         "Period": f"{facts['start']} to {facts['end']}",
         "Observed": f"{facts['observed_years']:.1f} of {facts['span_years']:.1f} years, in "
-        "{facts['n_values']:,} values",
+        f"{facts['n_values']:,} values",
         "Dropped": dropped or "nothing",
         "Storms": f"{site.peaks.size:,} above {amount(job, facts['storm_level'])}, over "
         f"{facts['storm_gap_hours']:g} h apart: {site.peaks_per_year:.1f} a year",

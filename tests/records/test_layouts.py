@@ -184,6 +184,7 @@ def test_mixed_orders_are_refused(saved, swapped):
         (ISO.replace("1990-03-01 03:00:00", "soon"), "line 475: 'soon' is not a date"),
         (ISO.replace("1990-03-01 03:00:00", ""), "line 475: the value has no time"),
         (rows("{t},{v},1{v}", "time,Hs buoy,Hs model\n"), "--column"),
+        (ISO.replace("1990-01-01 00", "1990-O1-01 00"), "line 2: .* is not a date"),
         (rows("{t},{v},1{v}"), "--column"),
         (rows("{v}"), "looks like a raw series"),
         (rows(lambda t, v: f"{days(t, '1990-01-01')},{v}", "time,Hs\n"), "--time-column"),

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from lib import InputError, load_dataset, read_site
+from lib.records.blocks import as_column
+from lib.records.cells import to_numbers
 
 PEAKS = load_dataset("example").peaks[:60].round(2)
 
@@ -64,3 +66,21 @@ def test_two_plausible_columns_need_a_choice(tmp_path):
         read_site(path, years=10)
     for column in ("south", "SOUTH", 2):
         assert np.array_equal(read_site(path, years=10, column=column).peaks, PEAKS)
+
+
+@pytest.mark.parametrize(
+    "form", ["{:.2f}", "{:12.4f}  ", "{:.0f}", "{!r}", "{:.6e}", "{:+.3f}", "{:.25f}"]
+)
+def test_numbers_are_read_as_python_reads_them(form):
+    rng = np.random.default_rng(0)
+    cells = [
+        form.format(x) for x in (rng.normal(size=500) * 10.0 ** rng.integers(-4, 6, 500)).tolist()
+    ]
+    found = to_numbers(as_column(cells), np.arange(500), ".", "")
+    assert found == pytest.approx(list(map(float, cells)), rel=3e-16, abs=0)
+
+
+@pytest.mark.parametrize("cell", ["1 2", "1-2", "--1", "1.2.3", "1_0", "1e"])
+def test_near_numbers_are_not_numbers(cell):
+    with pytest.raises(InputError, match="line 7"):
+        to_numbers(as_column([cell]), np.array([7]), ".", "")
