@@ -6,7 +6,7 @@ posterior in full.
 """
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import interpolate, optimize, special, stats
 
 PRIORS = {  # the log density of the shape, and its lower limit
     "mdi:0.6": (lambda shape: -0.6 * shape, -1.0),
@@ -20,7 +20,7 @@ PRIORS = {  # the log density of the shape, and its lower limit
 def _shapes(lower, panels):
     x, w = special.roots_legendre(8)
     x, w = (x + 1) / 2, w / 2
-    reach = [np.arcsinh(end / 0.15) for end in (min(-lower, 3e3), 3e3)]
+    reach = [np.arcsinh(end / 0.15) for end in (min(-lower, 1e5), 1e5)]
     left, right = (0.15 * np.sinh(np.linspace(0, r, int(panels * r) + 2)) for r in reach)
     edges = np.concatenate([-left[:0:-1], right])
     edges = edges[(np.abs(edges) < 4) | (np.arange(edges.size) % 3 == 0)]
@@ -112,15 +112,28 @@ class Predictive:
     def __init__(self, peaks, threshold, prior="mdi:0.6", fineness=2):
         y = peaks[peaks > threshold] - threshold
         self.threshold, self.posterior = threshold, Posterior(y, prior, fineness)
+        # Near an upper end point the chance of a level is almost a step in t, so subdivide t.
+        known = self.posterior
+        coarse, fine = (np.linspace(0, 1, k * known.t.shape[1]) for k in (1, 8))
+        known.t, logs = (
+            interpolate.CubicSpline(coarse, x, axis=1)(fine) for x in (known.t, known.log_weights)
+        )
+        known.weights = special.softmax(logs)
         beta = stats.beta(y.size + 0.5, len(peaks) - y.size + 0.5)
         self.p = special.expit(np.linspace(*special.logit(beta.ppf([1e-11, 1 - 1e-11])), 50))
         self.p_weights = special.softmax(beta.logpdf(self.p) + np.log(self.p * (1 - self.p)))
 
+    def _mean(self, level, given_survival):
+        logs = np.linspace(-50, 0, 50_001)
+        with np.errstate(divide="ignore"):
+            found = np.log(self.posterior.survival(level - self.threshold))
+        return (self.posterior.weights * np.interp(found, logs, given_survival(np.exp(logs)))).sum()
+
     def above(self, level, count):
-        survival, weights = self.posterior.survival(level - self.threshold), self.posterior.weights
-        kept = (survival > 0) & (weights > 1e-18)
-        chances = -np.expm1(count * np.log1p(-np.outer(survival[kept], self.p)))
-        return weights[kept] @ chances @ self.p_weights
+        """The chance that the largest of ``count`` peaks exceeds a level."""
+        return self._mean(
+            level, lambda s: -np.expm1(count * np.log1p(-np.outer(s, self.p))) @ self.p_weights
+        )
 
     def level(self, tail, count, near):
         """The level with probability ``tail`` above it, within a factor of 2 of ``near``'s excess."""

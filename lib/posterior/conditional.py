@@ -20,6 +20,7 @@ class Conditional:
 
     def __init__(self, sample: Excesses, prior: Prior, grid: Grid, size: int) -> None:
         self.w, self.log_sum, self.log_k = grid.w[0], grid.log_sum[0], grid.log_k[0]
+        self.mean_g = grid.mean_g[0]
         masses = np.exp(grid.log_mass[0]) * grid.thinning[0]
         self.masses = masses / masses.sum(axis=1, keepdims=True)
         self._low = grid.g_range[0, 0]

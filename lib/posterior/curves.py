@@ -19,21 +19,23 @@ class Curves:
         start, end = np.clip(slopes, least, most), np.clip(np.roll(slopes, -1, 1), least, most)
         self.length = values.shape[1]
         terms = values, start, 3 * rise - 2 * start - end, start + end - 2 * rise
-        self._terms = [np.ascontiguousarray(term).ravel() for term in terms]
+        self._terms = np.stack(terms, axis=-1).reshape(-1, 4)
 
     def __call__(self, position: Array, slope: bool = False) -> tuple[Array, Array | None]:
         """Values, and slopes if asked for. The last axis runs over the curves, if several."""
-        inside = np.clip(position, 0, self.length - 1)
-        index = inside.astype(np.intp)
-        inside -= index
-        if self._terms[0].size > self.length:
-            index += np.arange(0, self._terms[0].size, self.length)
-        constant, linear, square, cube = (term.take(index) for term in self._terms)
-        cube *= inside
-        square += cube
-        steep = (linear + inside * (2 * square + cube)) * (position > 0) if slope else None
-        square *= inside
-        square += linear
-        square *= inside
-        square += constant
-        return square, steep
+        inside = position.clip(0, self.length - 1)
+        whole = np.floor(inside)
+        inside -= whole
+        index = whole.astype(np.intp)
+        if len(self._terms) > self.length:
+            index += np.arange(0, len(self._terms), self.length)
+        terms = self._terms.take(index, axis=0)
+        constant, linear, square, cube = (terms[..., power] for power in range(4))
+        cube = cube * inside
+        values = np.add(square, cube, out=whole)
+        steep = (linear + inside * (2 * values + cube)) * (position > 0) if slope else None
+        values *= inside
+        values += linear
+        values *= inside
+        values += constant
+        return values, steep

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -27,6 +27,12 @@ class Part(Protocol):
 
     def guess(self, tails: Array) -> Array:
         """Levels roughly where the probability above is ``tails``."""
+
+    def roughness(self, levels: Array) -> Array:
+        """A bound on the error in each level that half rules would not reveal."""
+
+    def focused(self, level: float) -> "Part":
+        """The same distribution, computed more finely around one level."""
 
 
 class Tabulated:
@@ -57,6 +63,12 @@ class Tabulated:
     def guess(self, tails: Array) -> Array:
         return np.asarray(np.interp(-tails, -self._tails[0], self._knots))
 
+    def roughness(self, levels: Array) -> Array:
+        return np.zeros_like(levels)
+
+    def focused(self, level: float) -> Part:
+        return self
+
 
 @dataclass(frozen=True)
 class Mixture:
@@ -80,20 +92,27 @@ class Mixture:
         tails, densities = zip(*(part.tail(levels, density) for part in self.parts), strict=True)
         return np.tensordot(self.weights, tails, 1), self.weights @ np.array(densities)
 
+    def above(self, levels: Array) -> Array:
+        """The probability above each level."""
+        sure = levels < min(part.least for part in self.parts)
+        return np.where(sure, 1.0, np.clip(self.tail(levels)[0][0], 0, 1))
+
     def invert(self, tails: Array) -> tuple[Array, Array]:
         """The levels with the given probabilities above them, and their numerical errors."""
         guesses = np.array([part.guess(tails) for part in self.parts])
         order = guesses.argsort(axis=0)
         middle = (self.weights[order].cumsum(axis=0) < 0.5).sum(axis=0)
         start = np.take_along_axis(guesses, order, 0)[middle, np.arange(tails.size)]
-        least = min(part.least for part in self.parts)
-        levels, variants, density = _solve(self.tail, tails, start, least, self.unit)
-        sampled = self.parts[0].sampled
-        errors = error_of(variants, sampled) / np.maximum(density, 1e-300)
-        errors = np.where(np.isinf(levels), np.inf, np.where(levels == least, 0.0, errors))
-        poor = ~(errors <= TOLERANCE * (levels - least)) | np.isinf(levels)
-        if self.checked and not sampled and poor.any():
-            worst = np.flatnonzero(poor)[0]
+        levels, errors, misses = self._levels(tails, start)
+        if not self.checked or self.parts[0].sampled:
+            return levels, errors
+        # An estimate from two rules can be low by luck, so look again well before the tolerance.
+        for index in np.flatnonzero(np.isfinite(levels) & (misses > 0.2)):
+            one = slice(index, index + 1)
+            finer = replace(self, parts=[part.focused(levels[index]) for part in self.parts])
+            levels[one], errors[one], misses[one] = finer._levels(tails[one], levels[one])
+        if not np.all(misses <= 1):
+            worst = misses.argmax()
             warnings.warn(
                 f"The level {levels[worst]:.6g} has a numerical error of up to {errors[worst]:.2g}. "
                 "The tail is too uncertain for more: lower the thresholds or use a Cauchy prior.",
@@ -101,6 +120,15 @@ class Mixture:
                 stacklevel=4,
             )
         return levels, errors
+
+    def _levels(self, tails: Array, start: Array) -> tuple[Array, Array, Array]:
+        """The levels, their errors, and those as multiples of the tolerance."""
+        least = min(part.least for part in self.parts)
+        levels, variants, density = _solve(self.tail, tails, start, least, self.unit)
+        errors = error_of(variants, self.parts[0].sampled) / np.maximum(density, 1e-300)
+        errors = np.maximum(errors, self.weights @ [part.roughness(levels) for part in self.parts])
+        errors = np.where(np.isinf(levels), np.inf, np.where(levels == least, 0.0, errors))
+        return levels, errors, errors / (TOLERANCE * np.clip(levels - least, 1e-200, 1e200))
 
 
 def _solve(
@@ -178,7 +206,7 @@ class Distribution:
 
     def sf(self, level: ArrayLike) -> Any:
         """The probability of a value above ``level``."""
-        return self._each(as_floats(level, "level"), lambda m, z: np.clip(m.tail(z)[0][0], 0, 1))
+        return self._each(as_floats(level, "level"), lambda m, z: m.above(z))
 
     def cdf(self, level: ArrayLike) -> Any:
         """The probability of a value at or below ``level``."""
@@ -208,9 +236,7 @@ class Distribution:
         """Independent draws, by inverting the distribution function. The first axis is the draw."""
         shape = (whole(size, "size", 0), *self._mixtures.shape)
         uniform = np.maximum(np.random.default_rng(seed).random(shape), 1e-16)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AccuracyWarning)  # far below the draws' own scatter
-            return np.asarray(self._each(uniform, _draws_at))
+        return np.asarray(self._each(uniform, _draws_at))
 
     def __repr__(self) -> str:
         limits = self.quantile(0.5), *self.interval()
@@ -220,6 +246,7 @@ class Distribution:
 
 def _draws_at(mixture: Mixture, tails: Array) -> Array:
     """Quantiles at many probabilities: solved at a few hundred, and interpolated between."""
+    mixture = replace(mixture, checked=False)  # its errors are far below the draws' own scatter
     if tails.size <= 400:
         return mixture.invert(tails)[0]
     from scipy.interpolate import PchipInterpolator

@@ -35,6 +35,11 @@ class Nodes:
         return self.log_sum[:, :, None] / self.g
 
     @property
+    def mean_g(self) -> Array:
+        """The mean of g in each row."""
+        return np.maximum(np.einsum("ijk,ijk->ij", self.g, self.shares[:, :, 0]), self.g[:, :, 0])
+
+    @property
     def weights(self) -> Array:
         """The weight of each point."""
         return np.exp(self.log_mass)[:, :, None] * self.shares[:, :, 0]

@@ -18,6 +18,8 @@ from lib.posterior.nodes import Nodes
 from lib.posterior.quadrature import Grid, Size, build_grid
 from lib.posterior.sampler import draw
 
+_MOST_KEPT = 2**14  # nodes: larger grids are rebuilt when needed, to save memory
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
@@ -32,7 +34,8 @@ class Posterior:
     _size: Size
     _draws: Nodes | None = None
     _drawn_probabilities: Array | None = None
-    _grids: dict[Size, Grid] = field(default_factory=dict)
+    _grids: dict[Size, Grid] = field(default_factory=dict, init=False)
+    _tables: dict[int, Conditional] = field(default_factory=dict, init=False)
 
     @property
     def n_excesses(self) -> int:
@@ -95,7 +98,7 @@ class Posterior:
         if size in self._grids:
             return self._grids[size]
         grid = build_grid(self._sample, self.prior, self._window, size)
-        if grid.g.size < 2**14:
+        if grid.g.size <= _MOST_KEPT:
             self._grids[size] = grid
         return grid
 
@@ -106,8 +109,13 @@ class Posterior:
         return np.exp(nodes.log_k)[..., None] / nodes.g * self._sample.largest[0]
 
     def _conditional(self, rows: int) -> Conditional:
+        if rows in self._tables:
+            return self._tables[rows]
         columns = min(self._size[1], 256)
-        return Conditional(self._sample, self.prior, self._grid((rows, columns)), 3 * columns)
+        table = Conditional(self._sample, self.prior, self._grid((rows, columns)), 3 * columns)
+        if rows * columns <= _MOST_KEPT:
+            self._tables[rows] = table
+        return table
 
     def _marginal(self, values_of: Any, tails_of: Any, stepped: bool) -> Tabulated:
         if self._draws:
@@ -115,14 +123,16 @@ class Posterior:
         rows = min(max(400, 2 * self._size[0]), 2000)
         grid = self._grid((rows, min(self._size[1], 256)))
         values = values_of(grid)[0]
+        shares = 1 / (1 + np.exp(-np.linspace(-14, 14, 600)))
+        knots = np.quantile(values, shares, weights=grid.weights[0], method="inverted_cdf")
         if stepped:
             # Near ξ = 0 a row has almost a single shape, so the sum over rows is a staircase. It
             # is accurate halfway between the steps, and the knots go there.
-            centres = (values * grid.shares[0, :, 0]).sum(axis=1)
-            knots = (centres[1:] + centres[:-1]) / 2
-        else:
-            shares = 1 / (1 + np.exp(-np.linspace(-14, 14, 600)))
-            knots = np.quantile(values, shares, weights=grid.weights[0], method="inverted_cdf")
+            centres = np.maximum.accumulate((values * grid.shares[0, :, 0]).sum(axis=1))
+            middles = (centres[1:] + centres[:-1]) / 2
+            steps = np.diff(centres) > 0.7 * np.abs(middles) / np.sqrt(self.n_excesses)
+            on_a_step = np.pad(steps, 1)[centres.searchsorted(knots)]
+            knots = np.append(knots[~on_a_step], middles[steps])
         knots = np.unique(np.append(knots, [values.min(), values.max()]))
         table = self._conditional(rows)
         tails = table.masses @ tails_of(table, knots[:, None]).T

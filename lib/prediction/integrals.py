@@ -13,11 +13,13 @@ from lib.posterior.conditional import Conditional
 from lib.posterior.nodes import Nodes
 from lib.prediction.kernels import Kernel
 
-_CHUNK = 2**14
+_CHUNK = 2**13
 
 
 class Integral(Protocol):
     """The probability above scaled excesses, as (variant, excess), and its density."""
+
+    rows: tuple[Array, Array, Array]  # each row's w, S and mean g
 
     def __call__(self, excess: Array, density: bool) -> tuple[Array, Array]: ...
 
@@ -42,40 +44,40 @@ class KernelMean:
 
     def __init__(self, nodes: Nodes, kernel: Kernel) -> None:
         self._kernel = kernel
-        self._w, self._log_sum = nodes.w[0], nodes.log_sum[0]
-        self._g = nodes.g[0] / kernel.step
-        self._shares = np.ascontiguousarray(nodes.shares[0].swapaxes(1, 2))
-        mass, totals = np.exp(nodes.log_mass[0]), nodes.totals()[0]
-        count = nodes.thinning.shape[1]
-        self._masses = mass * nodes.thinning[0] / totals[:count, None]
-        self._half = mass / totals[count:, None]
-        self._row_totals = self._shares.sum(axis=1)
+        self.rows = nodes.w[0], nodes.log_sum[0], nodes.mean_g[0]
+        self._g = np.ascontiguousarray(nodes.g[0].T) / kernel.step  # (column, row)
+        shares = nodes.shares[0].transpose(1, 2, 0) * np.exp(nodes.log_mass[0])
+        variants = np.concatenate([shares[:1] * nodes.thinning[0][:, None], shares[1:]])
+        self._half_rows = nodes.thinning[0, 1]
+        self._set_weights(variants)
+
+    def _set_weights(self, variants: Array) -> None:
+        self._weights = variants / variants.sum(axis=(1, 2), keepdims=True)
+
+    def halve_columns(self) -> None:
+        """Use the half rule in g from now on."""
+        self._g = np.ascontiguousarray(self._g[1::2])
+        half = self._weights[2, 1::2]
+        self._set_weights(np.array([half, half * self._half_rows, half]))
 
     def __call__(self, excess: Array, density: bool) -> tuple[Array, Array]:
-        step = max(1, 2**20 // self._g.size)
-        pieces = [self._mean(excess[i : i + step], density) for i in range(0, excess.size, step)]
-        tails, densities = zip(*pieces, strict=True)
-        return np.concatenate(tails, axis=1), np.concatenate(densities)
+        kernel, weights = self._kernel, self._weights.reshape(len(self._weights), -1)
+        tails, densities = np.empty((len(weights), excess.size)), np.zeros(excess.size)
+        for block in _slices(excess.size, 2**18 // self._g.size):
+            ratios, growths = hazard_per_g(*self.rows[:2], excess[block, None])
+            for part in _slices(len(ratios), _CHUNK // self._g.size):  # small enough for the cache
+                places = ratios[part, None] * self._g - kernel.start / kernel.step
+                values, slopes = kernel.curve(places, density)
+                tails[:, block][:, part] = weights @ values.reshape(len(places), -1).T
+                if slopes is not None:
+                    slopes *= self._g * self._weights[0]
+                    densities[block][part] = -(slopes.sum(axis=1) * growths[part]).sum(axis=1)
+        return tails, densities
 
-    def _mean(self, excess: Array, density: bool) -> tuple[Array, Array]:
-        kernel = self._kernel
-        start, stop = kernel.start / kernel.step, kernel.stop / kernel.step
-        ratio, growth = hazard_per_g(self._w, self._log_sum, excess[:, None])
-        # In most rows the level is out of reach, or sure to be passed. Only the rest need work.
-        sure = ratio * self._g[:, -1] < start
-        sums = sure[..., None] * self._row_totals * kernel.curve(np.zeros(1))[0]
-        falls = np.zeros_like(ratio)
-        levels, rows = np.nonzero(~sure & (ratio * self._g[:, 0] < stop))
-        step = max(1, _CHUNK // self._g.shape[1])
-        for first in range(0, rows.size, step):
-            level, row = levels[first : first + step], rows[first : first + step]
-            g, shares = self._g[row], self._shares[row]
-            values, slopes = kernel.curve(ratio[level, row, None] * g - start, density)
-            sums[level, row] = (values[:, None, :] @ shares)[:, 0]
-            if slopes is not None:
-                falls[level, row] = np.einsum("ij,ij->i", slopes * g, shares[:, :, 0])
-        tails = [self._masses @ sums[:, :, 0].T, self._half @ sums[:, :, -1].T]
-        return np.concatenate(tails), -(falls * growth) @ self._masses[0]
+
+def _slices(count: int, step: int) -> list[slice]:
+    step = max(step, 1)
+    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 class HazardBelow:
@@ -86,14 +88,13 @@ class HazardBelow:
 
     def __init__(self, table: Conditional, targets: Array, weights: Array) -> None:
         self._table, self._weights = table, weights
+        self.rows = table.w, table.log_sum, table.mean_g
         self._log_targets = np.log(np.maximum(targets, 1e-300))[:, None]
 
     def __call__(self, excess: Array, density: bool) -> tuple[Array, Array]:
         table = self._table
         tails, densities = np.zeros((3, excess.size)), np.zeros(excess.size)
-        step = max(1, 4 * _CHUNK // (table.w.size * self._weights.size))
-        for first in range(0, excess.size, step):
-            part = slice(first, first + step)
+        for part in _slices(excess.size, 4 * _CHUNK // (table.w.size * self._weights.size)):
             ratio, growth = hazard_per_g(table.w, table.log_sum, excess[part, None])
             ratio = np.maximum(ratio, 1e-100)
             values, slopes = table.below(self._log_targets - np.log(ratio)[:, None], density)

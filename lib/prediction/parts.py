@@ -4,7 +4,8 @@ Above the threshold these are integrals over the posterior, on a grid refined un
 them. The model says nothing below it, so there the peaks follow the sample's own distribution.
 """
 
-from collections.abc import Callable
+import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,18 +15,23 @@ from lib.posterior.distribution import TOLERANCE, Part, Tabulated
 from lib.posterior.posterior import Posterior
 from lib.posterior.quadrature import Size, refined
 from lib.posterior.rules import beta_rule
-from lib.prediction.integrals import HazardBelow, Integral, KernelMean, excess_at
+from lib.prediction.integrals import HazardBelow, Integral, KernelMean, excess_at, hazard_per_g
 from lib.prediction.kernels import maximum_kernel, return_level_kernel
 
 LONGEST_PERIOD = 2e5  # years: grids are refined for probabilities down to one in this many
-_PROBES = np.array([0.004, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 0.996])
-_MOST_ROWS = 2**14
+_PROBES = np.array([0.005, 0.1, 0.5, 0.9, 0.995])
+_USUAL_ROWS, _MOST_ROWS = 2**11, 2**14  # for the whole distribution, and for one level
 
 
 class _Level:
-    """What the two distributions share. A subclass sets ``_integral`` and gives ``_below``."""
+    """What the two distributions share.
+
+    A subclass sets ``_integral`` and ``_edge``, the hazard around which a level passes from sure
+    to out of reach. It gives ``_integrate`` and ``_below``.
+    """
 
     _integral: Integral
+    _edge: float
 
     def __init__(self, posterior: Posterior) -> None:
         self._posterior = posterior
@@ -34,10 +40,14 @@ class _Level:
         self._largest = posterior._sample.largest[0]
         a, b = posterior._beta
         self._p = a / (a + b)
-        grid = posterior._grid(posterior._size)
+        self._size = 2 * posterior._size[0], posterior._size[1]
+        grid = posterior._grid(self._size)
         mass = np.exp(grid.log_mass[0])
         self._ranks = mass.cumsum() - mass / 2
-        self._rows = grid.w[0], grid.log_sum[0], (grid.g[0] * grid.shares[0, :, 0]).sum(axis=1)
+        self._rows = grid.w[0], grid.log_sum[0], grid.mean_g[0]
+
+    def _integrate(self, posterior: Posterior, size: Size) -> Integral:
+        raise NotImplementedError
 
     def _typical(self, hazard: Array | float, rank: Array) -> Array:
         """The scaled excess with a given hazard, at a given quantile of w."""
@@ -48,21 +58,66 @@ class _Level:
         each = np.arange(rank.size)
         return np.exp(logs[each, row] + (place - row) * (logs[each, row + 1] - logs[each, row]))
 
-    def _refine(self, make: Callable[[Size], Integral], size: Size, probes: Array) -> Integral:
-        """Refine until the probes' levels are right to the tolerance, or no more can be done."""
-        span = probes + (self._posterior.threshold - self.least) / self._largest
+    def _refine(
+        self, posterior: Posterior, size: Size, probes: Array, most_rows: int = _USUAL_ROWS
+    ) -> Integral:
+        """Refine until the probes' levels are right to the tolerance, or the rows run out."""
+        span = probes + (posterior.threshold - self.least) / self._largest
         while True:
-            integral = make(size)
+            integral = self._integrate(posterior, size)
             if self.sampled:
                 return integral
             tails, density = integral(probes, True)
             # The error allowed in a probability is what moves its level by the tolerance, but
             # never so much that the density would be ragged.
             allowed = np.clip(TOLERANCE * span * density, 1e-13, 2e-3)
-            finer = refined(size, (np.abs(tails[1:] - tails[0]) / allowed).max(axis=1), 0.5)
-            if finer is None or finer[0] > _MOST_ROWS:
+            errors = (np.abs(tails[1:] - tails[0]) / allowed).max(axis=1)
+            finer = refined(size, errors, 0.5)
+            if finer is None or finer[0] > most_rows:
+                if errors[1] < 0.003 and isinstance(integral, KernelMean):
+                    integral.halve_columns()  # they have just been shown to add nothing
                 return integral
             size = finer
+
+    def _crossing(self, integral: Integral, levels: Array) -> tuple[Array, Array]:
+        """For each level, the row after which it comes within reach, and the fall in hazard there."""
+        w, log_sum, g = integral.rows
+        excess = np.clip((levels - self._posterior.threshold) / self._largest, 0, 1e140)
+        hazards = hazard_per_g(w, log_sum, excess[:, None])[0] * g
+        row = np.clip((hazards > self._edge).sum(axis=1) - 1, 0, w.size - 2)
+        before, after = np.take_along_axis(hazards, row[:, None] + [0, 1], 1).T
+        return row, np.where((before > self._edge) & (after <= self._edge), before - after, 0.0)
+
+    def roughness(self, levels: Array) -> Array:
+        if self.sampled:
+            return np.zeros_like(levels)
+        # Near an upper end point the hazard leaps between rows, and the sum becomes a staircase.
+        row, fall = self._crossing(self._integral, levels)
+        w, log_sum, g = (x[row[:, None] + [0, 1]] for x in self._integral.rows)
+        treads = self._largest * np.diff(excess_at(w, log_sum, self._edge / g))[:, 0]
+        # The ripple left by steps of this size in hazard is the Gumbel curve's Fourier transform.
+        ripple = np.minimum(2 * np.exp(-(np.pi**2) / np.maximum(fall, 0.1)), 0.5)
+        return np.where(w[:, 0] < 0, np.abs(treads) * ripple, 0.0)
+
+    def focused(self, level: float) -> Part:
+        posterior, integral, twin = self._posterior, self._integral, copy.copy(self)
+        if level <= posterior.threshold:
+            return self
+        for _ in range(3):
+            (row,), (fall,) = self._crossing(integral, np.array([level]))
+            if fall < 1:
+                break
+            w = integral.rows[0][row : row + 2]
+            window = replace(posterior._window, centre=w.mean(keepdims=True), scale=2 * np.diff(w))
+            posterior = replace(posterior, _window=window)
+            integral = self._integrate(posterior, (4 * posterior._size[0], posterior._size[1]))
+        probe = np.array([min((level - posterior.threshold) / self._largest, 1e140)])
+        size = max(integral.rows[0].size + 1, 8 * posterior._size[0]), posterior._size[1]
+        twin._integral = self._refine(posterior, size, probe, _MOST_ROWS)
+        return twin
+
+    def guess(self, tails: Array) -> Array:
+        raise NotImplementedError
 
     def _below(self, share: Array, at_threshold: Array) -> tuple[Array, Array]:
         """The tail where a ``share`` of the non-exceedances lie lower, and minus its derivative."""
@@ -102,17 +157,17 @@ class Maximum(_Level):
     def __init__(self, posterior: Posterior, years: float, peaks_per_year: float) -> None:
         super().__init__(posterior)
         self._peaks = years * peaks_per_year
-        kernel = maximum_kernel(posterior._beta, self._peaks)
-        rare = np.geomspace(min(years / LONGEST_PERIOD, 1e-3), 0.02, 4)
+        self._kernel = maximum_kernel(posterior._beta, self._peaks)
+        self._edge = max(np.log(self._p * self._peaks), 1.0)
+        rare = np.geomspace(min(years / LONGEST_PERIOD, 1e-3), 0.02, 3)
         tails, ranks = np.append(1 - _PROBES, rare), np.append(_PROBES, 1 - np.sqrt(rare))
         middling = np.append(np.full(_PROBES.size, 0.5), np.sqrt(rare))
         probes = [self._typical(self._hazard(middling), ranks)]
-        probes.append(self._typical(self._hazard(tails[-4:]), np.array([0.5, 0.7, 0.5, 0.3])))
-        self._integral = self._refine(
-            lambda size: KernelMean(posterior._nodes(size), kernel),
-            (2 * posterior._size[0], posterior._size[1]),
-            np.concatenate(probes),
-        )
+        probes.append(self._typical(self._hazard(tails[-3:]), np.array([0.5, 0.7, 0.3])))
+        self._integral = self._refine(posterior, self._size, np.concatenate(probes))
+
+    def _integrate(self, posterior: Posterior, size: Size) -> Integral:
+        return KernelMean(posterior._nodes(size), self._kernel)
 
     def _hazard(self, tails: Array) -> Array:
         return np.log(self._p / -np.expm1(np.log1p(-np.minimum(tails, 1 - 1e-16)) / self._peaks))
@@ -132,22 +187,19 @@ class ReturnLevel(_Level):
     def __init__(self, posterior: Posterior, chance: float) -> None:
         super().__init__(posterior)
         self._chance, self._hazard = chance, np.log(self._p / chance)
-        probes, size = self._typical(self._hazard, _PROBES), posterior._size
+        self._edge = max(self._hazard, 0.02)
         # Integrate first over whichever moves the level more: g for long periods, p for short.
-        if self._hazard > 2 * np.sqrt(1 - self._p):
-            p, weights = beta_rule(*posterior._beta, 12 if min(posterior._beta) < 30 else 5)
-            self._integral = self._refine(
-                lambda size: HazardBelow(
-                    posterior._conditional(size[0]), np.log(p / chance), weights
-                ),
-                (4 * size[0], size[1]),
-                probes,
+        self._is_long = self._hazard > 2 * np.sqrt(1 - self._p)
+        size = (4 if self._is_long else 1) * posterior._size[0], posterior._size[1]
+        self._integral = self._refine(posterior, size, self._typical(self._hazard, _PROBES))
+
+    def _integrate(self, posterior: Posterior, size: Size) -> Integral:
+        if not self._is_long:
+            return KernelMean(
+                posterior._grid(size), return_level_kernel(posterior._beta, self._chance)
             )
-        else:
-            kernel = return_level_kernel(posterior._beta, chance)
-            self._integral = self._refine(
-                lambda size: KernelMean(posterior._grid(size), kernel), size, probes
-            )
+        p, weights = beta_rule(*posterior._beta, 12 if min(posterior._beta) < 30 else 5)
+        return HazardBelow(posterior._conditional(size[0]), np.log(p / self._chance), weights)
 
     def _below(self, share: Array, at_threshold: Array) -> tuple[Array, Array]:
         from scipy import special

@@ -51,13 +51,19 @@ def exact_trials(score: PaperScore, thresholds: Array, prior: Prior) -> list[Tri
         other = build_grid(reduced[rows], prior, windows[rows + count], size)
         logs, survival = loo.reweight(samples[rows], grid, score.levels - thresholds[rows, None])
         # The largest excess's density is the ratio of the marginal likelihoods with and without it.
-        largest = np.log(np.maximum(grid.totals(), 1e-300) / np.maximum(other.totals(), 1e-300))
+        totals_of, other_totals = (np.maximum(one.totals(), 1e-300) for one in (grid, other))
+        largest = np.log(totals_of / other_totals)
         largest += (grid.log_evidence - other.log_evidence)[:, None]
+        masses = np.maximum(np.abs(totals_of - 1), np.abs(other_totals - 1))
         for index, row in enumerate(rows):
             left_out = loo.assemble(anchors[row], logs[index], survival[index], largest[index])
             pointwise = score.pointwise(thresholds[row], left_out)
             totals = pointwise @ score.peaks.counts
-            errors = np.abs(totals[1:] - totals[0])
+            # Two rules can agree on a sum by luck, but hardly on each of its terms as well.
+            terms = np.abs(pointwise[1:] - pointwise[0]).max(axis=2)
+            errors = np.maximum(
+                np.abs(totals[1:] - totals[0]), np.maximum(terms, masses[index, 1:, None])
+            )
             finer = refined(size, errors.max(axis=1), TOLERANCE / 2)
             if finer:
                 sizes[row] = finer

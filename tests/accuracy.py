@@ -1,0 +1,42 @@
+"""The engine against the brute force, on one hard sample."""
+
+import warnings
+
+import numpy as np
+
+from lib import AccuracyWarning, analyse
+from tests import brute
+
+RATE = 5
+# The chance above, and the years: two return levels, two medians and an upper limit.
+TARGETS = [(1e-2, 1), (1e-5, 1), (0.5, 100), (0.5, 1e5), (0.025, 1e4)]
+
+
+def level_of(fit, tail, years):
+    """A level, and whether the engine warned that it missed its tolerance."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("error")
+        warnings.simplefilter("always", AccuracyWarning)
+        level = fit.return_level(1 / tail) if years == 1 else fit.maximum(years).quantile(1 - tail)
+    return level, bool(caught)
+
+
+def errors(case):
+    """Errors of the scores, relative errors of the levels not warned of, and how many were.
+
+    A level's error is relative to its height above the smallest peak, since peaks may be negative.
+    """
+    peaks = case.peaks
+    fit = analyse(peaks, RATE, thresholds=case.thresholds, prior=case.prior)
+    scores, levels, warned = [], [], 0
+    for threshold, score in zip(fit.thresholds, fit.scores, strict=True):
+        scores.append(abs(score - brute.score(peaks, threshold, fit.validation, str(fit.prior))))
+        known = brute.Predictive(peaks, threshold, str(fit.prior))
+        for tail, years in TARGETS:
+            level, flagged = level_of(fit.at(threshold=threshold), tail, years)
+            warned += flagged
+            if not flagged and level > threshold:
+                step = 1e-4 * (level - peaks.min())
+                low, high = (known.above(level + way * step, RATE * years) for way in (-1, 1))
+                levels.append(1e-4 * abs((low + high - 2 * tail) / (low - high)))
+    return np.array(scores), np.array(levels), warned
