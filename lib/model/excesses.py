@@ -130,9 +130,12 @@ class Excesses:
     def __getitem__(self, rows: Any) -> "Excesses":
         return Excesses(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-    def __add__(self, other: "Excesses") -> "Excesses":
-        names = [field.name for field in fields(self)]
-        return Excesses(*(np.concatenate([getattr(self, n), getattr(other, n)]) for n in names))
+    @classmethod
+    def stacked(cls, samples: Sequence["Excesses"]) -> "Excesses":
+        """The rows of several, which must have the same number of columns."""
+        return cls(
+            *(np.concatenate([getattr(one, f.name) for one in samples]) for f in fields(cls))
+        )
 
     def without_largest(self) -> "Excesses":
         """The samples after one copy of the largest excess is left out."""
@@ -147,8 +150,11 @@ class Excesses:
 
     def log_sum(self, w: Array) -> Array:
         """S at each w, for ``w`` of shape (samples, nodes)."""
-        terms = log_terms(w[:, :, None], self.points[:, None, :])
-        return (terms @ self.counts[:, :, None])[:, :, 0] + self.ties[:, None] * w
+        total, step = self.ties[:, None] * w, max(16, 2**15 // self.points.size)
+        for start in range(0, w.shape[1], step):  # in pieces that stay in the cache
+            terms = log_terms(w[:, start : start + step, None], self.points[:, None, :])
+            total[:, start : start + step] += (terms @ self.counts[:, :, None])[:, :, 0]
+        return total
 
 
 def excesses_over(peaks: Array, thresholds: Array) -> Excesses:

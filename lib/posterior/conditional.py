@@ -24,7 +24,7 @@ class Conditional:
         masses = np.exp(grid.log_mass[0]) * grid.thinning[0]
         self.masses = masses / masses.sum(axis=1, keepdims=True)
         self._low = grid.g_range[0, 0]
-        self._width = np.maximum(grid.g_range[1, 0] - self._low, 1e-12)
+        self._width = np.maximum(grid.g_range[0, 1] - self._low, 1e-12)
 
         # The table is even in the square root of log g's distance from its lower end, which
         # makes the density finite there even under Jeffreys' prior.

@@ -1,5 +1,6 @@
 """Finding where on the w axis a posterior has its mass, by zooming in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -30,6 +31,13 @@ class Window:
 
     def __getitem__(self, rows: Any) -> "Window":
         return Window(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def stacked(cls, windows: Sequence["Window"]) -> "Window":
+        """Several windows as the rows of one."""
+        return cls(
+            *(np.concatenate([getattr(one, f.name) for one in windows]) for f in fields(cls))
+        )
 
     def at(self, fraction: Array) -> tuple[Array, Array]:
         """w and its derivative, a fraction of the way along in τ."""

@@ -1,5 +1,7 @@
 """The posterior of the binomial-GP parameters above one threshold."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -94,6 +96,10 @@ class Posterior:
     def _unit(self) -> float:
         return float(self._peaks[-(self.n_excesses // 2)] - self.threshold)
 
+    @property
+    def _prediction_size(self) -> Size:
+        return 2 * self._size[0], self._size[1]
+
     def _grid(self, size: Size) -> Grid:
         if size in self._grids:
             return self._grids[size]
@@ -157,3 +163,19 @@ class Posterior:
             return table.below(table.log_k - np.log(relative))[0]
 
         return self._marginal(self._scales, tails, stepped=False)
+
+
+def lay_grids(posteriors: Sequence[Posterior]) -> None:
+    """Build the grids that predictions start from. Together they cost far less than one by one."""
+    groups = defaultdict(list)
+    for one in posteriors:
+        rows, columns = size = one._prediction_size
+        if size not in one._grids and rows * columns <= _MOST_KEPT:
+            groups[size, one._sample.points.shape].append(one)
+    for (size, _), group in groups.items():
+        samples = Excesses.stacked([one._sample for one in group])
+        grid = build_grid(
+            samples, group[0].prior, Window.stacked([one._window for one in group]), size
+        )
+        for row, one in enumerate(group):
+            one._grids[size] = grid[row : row + 1]

@@ -1,6 +1,6 @@
 """The exact engine: a product rule in (w, log g) laid over the posterior's mass."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,7 +23,10 @@ class Grid(Nodes):
 
     log_evidence: Array
     spill: Array
-    g_range: Array  # (2, sample, row): the ends of the window in log g
+    g_range: Array  # (sample, 2, row): the ends of the window in log g
+
+    def __getitem__(self, rows: slice) -> "Grid":
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "thinning"})
 
 
 def build_grid(samples: Excesses, prior: Prior, window: Window, size: Size) -> Grid:
@@ -65,7 +68,16 @@ def build_grid(samples: Excesses, prior: Prior, window: Window, size: Size) -> G
     thinning = np.array([np.ones_like(w_half), w_half / w_weights])[None]
     log_evidence = log_total[:, 0] - samples.n * np.log(samples.largest)
     return Grid(
-        w, log_sum, log_k, g, log_mass, shares, thinning, log_evidence, spill, np.array([low, high])
+        w,
+        log_sum,
+        log_k,
+        g,
+        log_mass,
+        shares,
+        thinning,
+        log_evidence,
+        spill,
+        np.stack([low, high], 1),
     )
 
 

@@ -7,10 +7,11 @@ least g that the prior allows. That holds even for Jeffreys' prior, unbounded at
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
-from lib.arrays import Array
+from lib.arrays import Array, frozen
 from lib.messages import InputError
 from lib.model.excesses import Excesses, log_k_of, off_zero
 from lib.model.priors import Prior
@@ -81,6 +82,12 @@ def _climb(function: LogDensity, start: Array) -> tuple[Array, float]:
     return point, float(values[best])
 
 
+@lru_cache(maxsize=1)
+def _jackknife(size: int) -> Array:
+    """Which draws count: all of them, and then all but each group in turn."""
+    return frozen(1.0 * (np.arange(size) % GROUPS != np.arange(-1, GROUPS)[:, None]))[None]
+
+
 def draw(sample: Excesses, prior: Prior, guide: Grid, size: int, rng: np.random.Generator) -> Nodes:
     """Draw from the posterior of one sample. ``guide`` only sets the axes' centre and scale."""
     n, log_largest = sample.n[0], np.log(sample.largest[0])
@@ -108,7 +115,6 @@ def draw(sample: Excesses, prior: Prior, guide: Grid, size: int, rng: np.random.
     axes = np.linalg.cholesky((known - centre) * weights @ (known - centre).T)
 
     w, log_sum, log_k, g = unpack(centre + axes @ ratio_of_uniforms(log_density, size, rng))
-    outside = np.arange(size) % GROUPS != np.arange(-1, GROUPS)[:, None]
     return Nodes(
         w[None],
         log_sum[None],
@@ -116,5 +122,5 @@ def draw(sample: Excesses, prior: Prior, guide: Grid, size: int, rng: np.random.
         g[None, :, None],
         np.full((1, size), -np.log(size)),
         np.ones((1, size, 1, 1)),
-        outside[None],
+        _jackknife(size),
     )

@@ -3,6 +3,7 @@
 In a row of equal w, the cumulative hazard at a scaled excess y is g × log(1 + θy)/S.
 """
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ from lib.posterior.nodes import Nodes
 from lib.prediction.kernels import Kernel
 
 _CHUNK = 2**13
+_HERMITE = np.polynomial.hermite_e.hermegauss(7)
 
 
 class Integral(Protocol):
@@ -43,22 +45,34 @@ class KernelMean:
     """The mean of a kernel over one sample's nodes."""
 
     def __init__(self, nodes: Nodes, kernel: Kernel) -> None:
-        self._kernel = kernel
+        self._nodes, self._kernel = nodes, kernel
         self.rows = nodes.w[0], nodes.log_sum[0], nodes.mean_g[0]
         self._g = np.ascontiguousarray(nodes.g[0].T) / kernel.step  # (column, row)
         shares = nodes.shares[0].transpose(1, 2, 0) * np.exp(nodes.log_mass[0])
         variants = np.concatenate([shares[:1] * nodes.thinning[0][:, None], shares[1:]])
-        self._half_rows = nodes.thinning[0, 1]
-        self._set_weights(variants)
-
-    def _set_weights(self, variants: Array) -> None:
         self._weights = variants / variants.sum(axis=(1, 2), keepdims=True)
 
-    def halve_columns(self) -> None:
-        """Use the half rule in g from now on."""
-        self._g = np.ascontiguousarray(self._g[1::2])
-        half = self._weights[2, 1::2]
-        self._set_weights(np.array([half, half * self._half_rows, half]))
+    def condensed(self) -> "KernelMean":
+        """The same mean with seven Gauss-Hermite columns, whose error the caller must check.
+
+        In a row, g is nearly gamma, and the cube root of a gamma variable is nearly normal. The
+        weights are corrected for its skewness and kurtosis.
+        """
+        nodes, (x, weights) = self._nodes, _HERMITE
+        root, shares = np.cbrt(nodes.g[0]), nodes.shares[0, :, 0]
+        mean = (root * shares).sum(axis=1, keepdims=True)
+        terms, moments = (root - mean) * shares, []
+        for _ in range(3):
+            terms *= root - mean
+            moments.append(terms.sum(axis=1, keepdims=True))
+        spread = np.sqrt(moments[0]) + 1e-9
+        skew, kurtosis = moments[1] / spread**3, moments[2] / spread**4 - 3
+        weights = weights * np.maximum(
+            1 + skew * (x**3 - 3 * x) / 6 + kurtosis * (x**4 - 6 * x**2 + 3) / 24, 0
+        )
+        shares = (weights / weights.sum(axis=1, keepdims=True))[None, :, None].repeat(2, axis=2)
+        g = np.maximum(mean + spread * x, 1e-3) ** 3
+        return KernelMean(replace(nodes, g=g[None], shares=shares), self._kernel)
 
     def __call__(self, excess: Array, density: bool) -> tuple[Array, Array]:
         kernel, weights = self._kernel, self._weights.reshape(len(self._weights), -1)

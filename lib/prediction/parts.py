@@ -40,8 +40,7 @@ class _Level:
         self._largest = posterior._sample.largest[0]
         a, b = posterior._beta
         self._p = a / (a + b)
-        self._size = 2 * posterior._size[0], posterior._size[1]
-        grid = posterior._grid(self._size)
+        grid = posterior._grid(posterior._prediction_size)
         mass = np.exp(grid.log_mass[0])
         self._ranks = mass.cumsum() - mass / 2
         self._rows = grid.w[0], grid.log_sum[0], grid.mean_g[0]
@@ -74,8 +73,10 @@ class _Level:
             errors = (np.abs(tails[1:] - tails[0]) / allowed).max(axis=1)
             finer = refined(size, errors, 0.5)
             if finer is None or finer[0] > most_rows:
-                if errors[1] < 0.003 and isinstance(integral, KernelMean):
-                    integral.halve_columns()  # they have just been shown to add nothing
+                if isinstance(integral, KernelMean):
+                    quick = integral.condensed()
+                    if np.all(np.abs(quick(probes, False)[0][0] - tails[0]) < 0.1 * allowed):
+                        return quick
                 return integral
             size = finer
 
@@ -164,7 +165,7 @@ class Maximum(_Level):
         middling = np.append(np.full(_PROBES.size, 0.5), np.sqrt(rare))
         probes = [self._typical(self._hazard(middling), ranks)]
         probes.append(self._typical(self._hazard(tails[-3:]), np.array([0.5, 0.7, 0.3])))
-        self._integral = self._refine(posterior, self._size, np.concatenate(probes))
+        self._integral = self._refine(posterior, posterior._prediction_size, np.concatenate(probes))
 
     def _integrate(self, posterior: Posterior, size: Size) -> Integral:
         return KernelMean(posterior._nodes(size), self._kernel)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from lib.arrays import Array, as_floats, unwrap
 from lib.messages import InputError
 from lib.posterior.distribution import Distribution, Mixture, Part
-from lib.posterior.posterior import Posterior
+from lib.posterior.posterior import Posterior, lay_grids
 from lib.prediction.parts import Maximum, return_level_part
 
 MOST_YEARS = 1e9
@@ -56,6 +56,7 @@ class Predictor:
 
     def _mixture(self, make: Maker, years: float) -> Mixture:
         posteriors, weights = self._components()
+        lay_grids(posteriors)
         unit = posteriors[int(weights.argmax())]._unit
         return Mixture.of(lambda one: self._parts(make, one, years), posteriors, weights, unit=unit)
 

@@ -40,7 +40,7 @@ def exact_trials(score: PaperScore, thresholds: Array, prior: Prior) -> list[Tri
     samples = Excesses.of(anchors)
     reduced = samples.without_largest()
     count = len(thresholds)
-    windows = _windows(samples + reduced, prior)
+    windows = _windows(Excesses.stacked([samples, reduced]), prior)
     trials: dict[int, Trial] = {}
     sizes = dict.fromkeys(range(count), FIRST_SIZE)
     while sizes:
@@ -100,7 +100,7 @@ def sampled_trials(
         anchors = anchor(score.peaks.above(threshold))
         sample = Excesses.of([anchors])
         reduced = sample.without_largest()
-        windows = _windows(sample + reduced, prior)
+        windows = _windows(Excesses.stacked([sample, reduced]), prior)
         draws, others = (
             draw(data, prior, build_grid(data, prior, window, (64, 64)), size, rng)
             for data, window in [(sample, windows[:1]), (reduced, windows[1:])]

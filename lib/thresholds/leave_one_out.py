@@ -78,10 +78,14 @@ def assemble(anchors: Anchors, logs: Array, full_survival: Array, largest: Array
     )
 
 
+def _log_densities(excess: float, reduced: Excesses, draws: Nodes) -> Array:
+    scale = np.exp(np.maximum(draws.log_k[0], -300)) / draws.g[0, :, 0] * reduced.largest[0]
+    return gp.log_density(excess, scale, draws.shape[0, :, 0])
+
+
 def sampled_log_density(excess: float, reduced: Excesses, draws: Nodes) -> Array:
     """The log of an excess's density averaged over draws, in each variant."""
-    scale = np.exp(np.maximum(draws.log_k[0], -300)) / draws.g[0, :, 0] * reduced.largest[0]
-    logs = gp.log_density(excess, scale, draws.shape[0, :, 0])
+    logs = _log_densities(excess, reduced, draws)
     top = max(logs.max(), -1e300)
     means = draws.thinning[0] @ np.exp(logs - top) / draws.thinning[0].sum(axis=1)
     return np.asarray(np.log(np.maximum(means, 1e-300)) + max(top, -1e6))
@@ -89,10 +93,14 @@ def sampled_log_density(excess: float, reduced: Excesses, draws: Nodes) -> Array
 
 def effective_draws(sample: Excesses, reduced: Excesses, draws: Nodes, others: Nodes) -> float:
     """The least effective sample size, (Σw)²/Σw², of the averages behind a sampled score."""
-    terms = log_terms(draws.w[0, :, None], sample.points[:, sample.points[0] > 0])
-    inverse = (draws.log_k[0, :, None] - np.log(draws.g[0])) + terms * (1 + 1 / draws.shape[0])
-    scale = np.exp(np.maximum(others.log_k[0], -300)) / others.g[0, :, 0] * reduced.largest[0]
-    direct = gp.log_density(sample.largest[0], scale, others.shape[0, :, 0])
-    logs = np.column_stack([inverse, direct])
-    weights = np.exp(logs - np.maximum(logs.max(axis=0), -1e300))
-    return float((weights.sum(axis=0) ** 2 / np.maximum((weights**2).sum(axis=0), 1e-300)).min())
+    inverse = log_terms(draws.w, sample.points.T)
+    inverse *= 1 + 1 / draws.shape[0, :, 0]
+    inverse += draws.log_k - np.log(draws.g[0, :, 0])
+    direct = _log_densities(sample.largest[0], reduced, others)[None]
+    sizes = []
+    for logs in (inverse, direct):
+        logs -= np.maximum(logs.max(axis=1, keepdims=True), -1e300)
+        weights = np.exp(logs, out=logs)
+        squares = np.einsum("ij,ij->i", weights, weights)
+        sizes.append((weights.sum(axis=1) ** 2 / np.maximum(squares, 1e-300)).min())
+    return float(min(sizes))
