@@ -15,7 +15,7 @@ $(INSTALLED): requirements.txt pyproject.toml
 	touch $@
 
 reports: $(INSTALLED)
-	$(BIN)/python data/make_reports.py
+	$(BIN)/stormpeaks batch data/sites.yml --out reports --skip-unavailable
 
 book: $(INSTALLED)
 	$(BIN)/python book/refresh.py --new-sites

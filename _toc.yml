@@ -16,6 +16,7 @@ parts:
       - file: book/own_site
         sections:
           - glob: book/sites/*
+      - file: book/batch
       - file: book/paper
   - caption: Reference
     chapters:

@@ -11,10 +11,10 @@ from nbclient import NotebookClient
 
 from lib.messages import InputError
 from lib.records.datasets import NAMES, Unavailable
+from lib.reports.batch.site_list import read_list
 from lib.reports.files import folder_names
 from lib.reports.job import run_job
 from lib.reports.runner import ThisPython, execute
-from lib.reports.site_list import read_list
 
 BOOK = Path(__file__).resolve().parent
 

@@ -24,6 +24,7 @@ _HOMES = {
     "diagnose": "thresholds.diagnostics",
     "load_dataset": "records.datasets",
     "read_site": "records.reading",
+    "run_batch": "reports.batch.run",
     "InputError": "messages",
     "AccuracyWarning": "messages",
 }

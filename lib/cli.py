@@ -27,10 +27,10 @@ class _Commands(click.Group):
             ctx.exit(2)
 
 
-def _options(*stages: str) -> Callable[[Any], Any]:
+def _options(*stages: str, without: str = "") -> Callable[[Any], Any]:
     def decorate(command: Any) -> Any:
         for name, option in reversed(OPTIONS.items()):
-            if option.stage in stages:
+            if option.stage in stages and name != without:
                 command = click.option(flag(name), metavar=option.form, help=option.help)(command)
         return command
 
@@ -125,6 +125,64 @@ def peaks(source: tuple[str, ...], as_json: bool, **options: Any) -> None:
     _tell(facts)
     if site.years and not as_json:
         click.echo(f"Note: To analyse this list, give --years {site.years:.6g}.", err=True)
+
+
+def _points(
+    context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]
+) -> list[Any]:
+    try:
+        return [(float(lat), float(lon)) for lat, lon in (text.split(",") for text in texts)]
+    except ValueError:
+        raise click.BadParameter("give a latitude and a longitude, as in 55,6.5.") from None
+
+
+@main.command()
+@click.argument("sites", nargs=-1, required=True)
+@_out
+@click.option(
+    "--jobs", type=click.IntRange(1), default=1, help="Local processes to use. Default: 1."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@click.option(
+    "--no-reports", is_flag=True, help="Write each site's results, but no page or notebook."
+)
+@click.option(
+    "--report-at",
+    metavar="LAT,LON",
+    multiple=True,
+    callback=_points,
+    help="A grid point to report on. May be repeated.",
+)
+@click.option(
+    "--skip-unavailable",
+    is_flag=True,
+    help="Do not fail for a named dataset that cannot be downloaded.",
+)
+@_options("read", "fit", "predict", without="name")
+def batch(sites: tuple[str, ...], out: Path, no_reports: bool, **options: Any) -> None:
+    """Analyse a site list (YAML or CSV), or every point of a NetCDF grid.
+
+    Running it again finishes what is missing and redoes what changed. The options of analyse
+    apply to each site that does not give its own. The exit status is 1 if any site failed.
+    """
+    from lib.reports.batch.run import run_batch
+
+    try:
+        faults = run_batch(sites, out, reports=not no_reports, **options)
+    except KeyboardInterrupt:
+        click.echo("Stopped. Run the command again to finish what is missing.", err=True)
+        sys.exit(130)
+    for fault in faults[:20]:
+        click.echo(
+            f"{'Failed:' if fault['status'] == 'failed' else 'Left out'} {fault['name']}. {fault['error']}",
+            err=True,
+        )
+    failed = sum(fault["status"] == "failed" for fault in faults)
+    click.echo(
+        f"Wrote {out / 'index.html'}"
+        + f"; {failed:,} failed, as summary.csv explains" * bool(failed)
+    )
+    sys.exit(1 if failed else 0)
 
 
 @main.command()

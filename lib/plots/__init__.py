@@ -1,5 +1,6 @@
 """Plots of results. Each takes a result, draws on ``ax`` or on new axes, and returns the axes."""
 
+from lib.plots.batches import level_map
 from lib.plots.data import histogram, peaks_in_order
 from lib.plots.diagnostics import mean_excess, quantile_plot, score_test, shape_stability
 from lib.plots.parameters import posterior
@@ -14,6 +15,7 @@ __all__ = [
     "deciles",
     "estimated_medians",
     "histogram",
+    "level_map",
     "levels_by_threshold",
     "maximum_cdf",
     "mean_excess",

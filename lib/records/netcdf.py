@@ -15,6 +15,7 @@ from lib.records import calendars, columns, flags
 from lib.records.record import Hints, Record
 
 MOST_STEPS = 50_000_000
+_SLAB = 8192
 
 
 @contextmanager
@@ -154,14 +155,23 @@ class Field:
 
     def read(self, where: dict[Any, Any]) -> tuple[Array, Array | None]:
         """The values and flags of a block of points, as (point, time, level)."""
-        part = self.variable.isel(where).load()
+        part = self.variable.isel(where)
         order = [*(dim for dim in self.dims if dim in part.dims), self.time_dim]
-        shape = (int(np.prod([part.sizes[dim] for dim in order[:-1]])), self.times.size, -1)
-        values = part.transpose(*order, ...).to_numpy().reshape(shape)
-        if self.flags is None:
-            return values, None
-        marks = self.flags.isel(where, missing_dims="ignore").broadcast_like(part)
-        return values, marks.transpose(*part.transpose(*order, ...).dims).to_numpy().reshape(shape)
+        dims = part.transpose(*order, ...).dims
+        points = int(np.prod([part.sizes[dim] for dim in order[:-1]]))
+
+        def load(variable: Any) -> Array:
+            # The NetCDF library needs memory for each chunk that one read touches, so read in slabs.
+            slabs = [
+                variable.variable.isel(
+                    {**where, self.time_dim: slice(start, start + _SLAB)}, missing_dims="ignore"
+                ).load()
+                for start in range(0, self.times.size, _SLAB)
+            ]
+            whole = xr.Variable.concat(slabs, self.time_dim).set_dims(dict(part.sizes))
+            return whole.transpose(*dims).values.reshape(points, self.times.size, -1)
+
+        return load(self.variable), None if self.flags is None else load(self.flags)
 
     def record(self, values: Array, marks: Array | None) -> Record:
         """One point's record. Of several levels, such as depths, only one may have data."""

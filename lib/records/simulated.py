@@ -30,3 +30,30 @@ def example_series(years: int = 25, seed: int = 0) -> Any:
     season = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 15) / 365.25)
     heights = (1 + 0.2 * season) * (1.25 + 0.27 * weather) ** 2 + 0.2
     return pd.Series(heights.round(2), times, name="Hs (m)")
+
+
+def write_example_grid(path: Any, rows: int = 6, columns: int = 8, years: int = 25) -> None:
+    """Write a NetCDF grid of 3-hourly wave heights, which fall towards land in the south-east."""
+    import netCDF4
+
+    series = [example_series(years, seed).to_numpy() for seed in range(3)]
+    north, east = np.meshgrid(np.linspace(0, 1, rows), np.linspace(0, 1, columns), indexing="ij")
+    offshore = 0.65 + north - east
+    # Three weather systems, blended, make neighbouring points alike but not the same.
+    blend = np.array([north, east, (1 - north) * (1 - east)]) + 0.05
+    blend *= (0.7 + 0.5 * offshore) / blend.sum(axis=0)
+    with netCDF4.Dataset(path, "w") as file:
+        axes = {
+            "time": (3.0 * np.arange(series[0].size), "hours since 1990-01-01"),
+            "lat": (54 + 3 * north[:, 0], "degrees_north"),
+            "lon": (6 * east[0], "degrees_east"),
+        }
+        for name, (values, units) in axes.items():
+            file.createDimension(name, values.size)
+            file.createVariable(name, "f8", (name,))[:] = values
+            file[name].units = units
+        waves = file.createVariable("hs", "f4", tuple(axes), fill_value=np.nan)
+        waves.units, waves.long_name = "m", "Simulated significant wave height"
+        for start in range(0, series[0].size, 4000):
+            slab = np.tensordot(np.array(series)[:, start : start + 4000].T, blend, 1)
+            waves[start : start + 4000] = np.where(offshore > 0, slab, np.nan)

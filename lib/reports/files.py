@@ -17,7 +17,7 @@ from lib.records.site import Site
 from lib.reports.job import Job, to_json
 
 
-def _as_text(cell: Any) -> Any:
+def as_text(cell: Any) -> Any:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
     risky = isinstance(cell, str) and (
         cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r")
@@ -29,8 +29,8 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     """CSV text."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\r\n")
-    writer.writerow(map(_as_text, header))
-    writer.writerows(map(_as_text, row) for row in rows)
+    writer.writerow(map(as_text, header))
+    writer.writerows(map(as_text, row) for row in rows)
     return text.getvalue()
 
 
@@ -77,8 +77,11 @@ def result_files(job: Job) -> dict[str, str]:
     return {**files, "storm_peaks.csv": peaks_csv(job.site), "results.json": to_json(results)}
 
 
-def write_files(folder: Path, files: Mapping[str, str | bytes], keep: Sequence[Any] = ()) -> None:
-    """Write every file in full before any replaces an older one. ``keep`` are never replaced."""
+def write_files(folder: Path, files: Mapping[str, Any], keep: Sequence[Any] = ()) -> None:
+    """Write every file in full before any replaces an older one.
+
+    A content is text, bytes, or a function that writes to a path. ``keep`` are never replaced.
+    """
     kept = {Path(path).resolve() for path in keep}
     staged: dict[Path, Path] = {}
     try:
@@ -90,9 +93,12 @@ def write_files(folder: Path, files: Mapping[str, str | bytes], keep: Sequence[A
                     f"Writing {target} would replace an input or a folder. Change --out."
                 )
             staged[target] = folder / f".{name}.{uuid.uuid4().hex[:8]}.part"
-            staged[target].write_bytes(
-                encoded(name, content) if isinstance(content, str) else content
-            )
+            if callable(content):
+                content(staged[target])
+            else:
+                staged[target].write_bytes(
+                    encoded(name, content) if isinstance(content, str) else content
+                )
         for target, part in staged.items():
             os.replace(part, target)
     except OSError as error:

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from lib.model.priors import as_prior
 from lib.prediction.predictor import Predictor, return_periods
 from lib.records.reading import read_site
 from lib.records.site import Site
+from lib.records.storms import gap_hours
 from lib.reports.options import for_stage, parse_options
 from lib.results import Analysis
 from lib.thresholds.candidates import FEWEST_PEAKS
@@ -109,13 +110,19 @@ class Job:
         return tables.design_table(rows, float(np.ptp(self.fit.peaks)))
 
 
-def run_job(source: Any, **options: Any) -> Job:
-    """Read a source and analyse it, with the options of the command."""
+def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Parse options, and find their mistakes now and not after a long file has been read."""
     chosen = parse_options(options)
-    many = [source] if isinstance(source, str | os.PathLike) else source
-    # Mistakes in the options should not wait for a long file to be read.
     return_periods(chosen.get("return_periods", []))
     as_prior(chosen.get("prior"))
+    gap_hours(chosen.get("storm_gap", 48))
+    return chosen
+
+
+def run_job(source: Any, **options: Any) -> Job:
+    """Read a source and analyse it, with the options of the command."""
+    chosen = checked_options(options)
+    many = [source] if isinstance(source, str | os.PathLike) else source
     return analyse_site(read_site(many, **for_stage(chosen, "read")), list(map(str, many)), chosen)
 
 

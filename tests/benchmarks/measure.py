@@ -35,7 +35,9 @@ def process(*command):
                 most, sum(one.memory_info().rss for one in [running, *running.children(True)])
             )
         with contextlib.suppress(subprocess.TimeoutExpired):
-            errors = running.communicate(timeout=0.03)[1]
+            errors = running.communicate(timeout=0.03 if time.perf_counter() - start < 5 else 0.25)[
+                1
+            ]
             break
     if running.returncode:
         raise RuntimeError(errors.decode()[-2000:])

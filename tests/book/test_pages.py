@@ -1,7 +1,5 @@
 """The built book, in a real browser."""
 
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +7,6 @@ from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 FAULTS = r"""() => {
@@ -34,17 +31,6 @@ def site(tmp_path_factory):
     built = subprocess.run(command, capture_output=True, text=True)
     assert built.returncode == 0, built.stderr[-2000:]
     return out / "_build/html"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("STORMPEAKS_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        pytest.skip("Chromium is not installed. Install it, or name it in STORMPEAKS_BROWSER.")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
 
 
 def faults(browser, file):

@@ -1,0 +1,72 @@
+"""Plots of many sites."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from lib.plots.style import BLUE, axes_for, literal, panels, with_units
+
+MOST_NAMES = 60
+
+
+def compare_sites(
+    sites: Sequence[tuple[str, float, float, float]], years: float, units: str = ""
+) -> Axes:
+    """Each site's (name, level, lower limit, upper limit), in order of level."""
+    names, *numbers = zip(*sorted(sites, key=lambda site: site[1]), strict=True)
+    (levels, low, high), named = numbers, len(names) <= MOST_NAMES
+    ax, places = (
+        panels(height=0.9 + 0.24 * len(names) if named else 4.5),
+        np.arange(1, len(names) + 1),
+    )
+    ax.hlines(places, low, high, color=BLUE, alpha=0.5 if named else 0.15)
+    ax.plot(levels, places, "o", color=BLUE, markersize=5 if named else 2)
+    ax.set(
+        xlabel=with_units(f"{years:,.10g}-year return level", units), ylim=(0.4, len(names) + 0.6)
+    )
+    if named:
+        ax.set_yticks(
+            places, [literal(name if len(name) < 32 else f"{name[:30]}…") for name in names]
+        )
+    else:
+        ax.set_ylabel("Sites, in order of level")
+    return ax
+
+
+def level_map(
+    dataset: Any, years: float, variable: str = "return_level", *, ax: Axes | None = None
+) -> Axes:
+    """A map of a variable of a batch's ``design_levels.nc``, opened with xarray."""
+    ax, values = axes_for(ax), dataset[variable].sel(return_period=years)
+    names = {item.attrs.get("standard_name"): item for item in values.coords.values()}
+    lat, lon = (
+        names[axis].broadcast_like(values).transpose(*values.dims).values
+        for axis in ("latitude", "longitude")
+    )
+    shown = np.ma.masked_invalid(values.values)
+    # One wild point must not use up the colour scale.
+    top = np.quantile(shown.compressed(), 0.99, method="higher") if shown.count() else 1
+    if values.ndim == 2 and min(values.shape) > 1 and np.isfinite(lat + lon).all():
+        image: Any = ax.pcolormesh(
+            np.unwrap(np.unwrap(lon, period=360), period=360, axis=0),
+            lat,
+            shown,
+            vmax=top,
+            rasterized=True,
+        )
+    else:
+        image = ax.scatter(lon, lat, c=shown, vmax=top, s=np.clip(20_000 / shown.size, 2, 80))
+    ax.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)", facecolor="#d9d9d9")
+    ax.set_aspect(
+        1 / max(np.cos(np.radians(np.nanmean(lat))), 0.2), "box" if values.ndim == 2 else "datalim"
+    )
+    ax.grid(False)
+    label = with_units(
+        f"{years:,.10g}-year {variable.replace('_', ' ')}", values.attrs.get("units", "")
+    )
+    ax.figure.colorbar(
+        image, ax=ax, label=label, extend="max" if (shown > top).any() else "neither"
+    )
+    return ax

@@ -1,0 +1,137 @@
+"""The index page of a batch: a comparison or maps, and a sortable table."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lib import __version__, tables
+from lib.plots import batches
+from lib.reports import html
+from lib.reports.batch.rows import Row, level_key
+from lib.reports.html import Piece, text
+
+HERE = Path(__file__).parent
+MOST_ROWS = 2000  # of a grid; summary.csv has them all
+
+
+def _number(value: float | None, shown: str) -> str:
+    return "<td></td>" if value is None else f'<td data-value="{value}">{shown}</td>'
+
+
+def _line(row: Row, periods: Sequence[float]) -> str:
+    name = (
+        f'<a href="{row["file"]}">{text(row["name"])}</a>' if "file" in row else text(row["name"])
+    )
+    cells = [f'<td class="text">{name}</td>', f'<td class="text">{row["status"]}</td>']
+    levels = [row.get(level_key("return_level", years)) for years in periods]
+    like = next((abs(level) for level in levels if level), 1.0)
+    for years, level in zip(periods, levels, strict=True):
+        key = level_key("return_level", years)
+        low, high = (
+            tables.level(row.get(level_key(f"return_level_{end}", years)), like)
+            for end in ("lower", "upper")
+        )
+        value = 1e308 if level is None and key in row else level
+        cells.append(
+            _number(value, f"{tables.level(level, like)}<br><small>{low} to {high}</small>")
+        )
+    cells.append(f'<td class="text">{text(row.get("units", ""))}</td>')
+    cells += [
+        _number(row.get(key), f"{row.get(key, math.nan):{form}}")
+        for key, form in [("n_peaks", ","), ("years", ".1f")]
+    ]
+    codes = row.get("warning_codes", "").replace(" ", ", ").replace("_", " ")
+    notes = (
+        html.folded(codes, html.paragraph(row["warnings"])).html
+        if codes
+        else text(row.get("error", ""))
+    )
+    return f'<tr>{"".join(cells)}<td class="text">{notes}</td></tr>\n'
+
+
+def _table(rows: Sequence[Row], periods: Sequence[float]) -> Piece:
+    numbers = [*(f"{years:,.10g} years" for years in periods), "Peaks", "Years of record"]
+    titles = [
+        "Site",
+        "Status",
+        *numbers[:-2],
+        "Units",
+        *numbers[-2:],
+        "Warnings, or cause of failure",
+    ]
+    head = "".join(
+        f'<th class="{"" if title in numbers else "text"}"><button>{title}</button></th>'
+        for title in titles
+    )
+    body = "".join(_line(row, periods) for row in rows)
+    return Piece(
+        f'<div style="overflow-x:auto"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def comparison(rows: Sequence[Row], periods: Sequence[float]) -> Piece:
+    """The commonest return level of the sites, with a figure for each unit."""
+    if not periods:
+        return Piece()
+    years = max(periods, key=lambda one: sum(level_key("return_level", one) in row for row in rows))
+    groups: dict[str, list[Any]] = defaultdict(list)
+    for row in rows:
+        levels = [
+            row.get(level_key(f"return_level{end}", years)) for end in ("", "_lower", "_upper")
+        ]
+        if None not in levels:
+            groups[row["units"]].append((row["name"], *levels))
+    caption = f"Each site's {years:,.10g}-year return level, with its 95% credible interval."
+    figures = (batches.compare_sites(sites, years, units) for units, sites in groups.items())
+    return sum((html.figure(axes, "Return levels by site", caption) for axes in figures), Piece())
+
+
+def maps(dataset: Any) -> Piece:
+    """A map for each return period."""
+    if not (dataset.status == 0).any():
+        return Piece()
+    caption = "The {:,.10g}-year return level. Grey points are land, or have no result."
+    figures = (
+        html.figure(
+            batches.level_map(dataset, years), "A map of the return level", caption.format(years)
+        )
+        for years in dataset.return_period.values
+    )
+    return sum(figures, Piece())
+
+
+def page(
+    title: str,
+    counts: Counter[str],
+    figures: Piece,
+    rows: Sequence[Row],
+    periods: Sequence[float],
+    files: Sequence[str],
+) -> str:
+    """The whole page."""
+    links = ", ".join(f'<a href="{name}">{name}</a>' for name in files)
+    content = (
+        html.element("h1", f"Design levels: {title}")
+        + html.paragraph(
+            "Sites: " + ", ".join(f"{count:,} {status}" for status, count in counts.items()) + "."
+        )
+        + html.cautions(["The run is not finished. Run the command again."] * ("pending" in counts))
+        + figures
+        + html.paragraph(
+            "Return levels, averaged over thresholds, with 95% credible intervals. Press a heading to sort."
+        )
+        + _table(rows, periods)
+    )
+    style, script = (
+        (HERE / name).read_text(encoding="utf-8") for name in ("../page.css", "sort.js")
+    )
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<title>Design levels</title><style>{style}</style></head><body><main class="wide">{content.html}'
+        f"<p>In full: {links}. Made by stormpeaks "
+        f"{__version__}.</p></main><script>{script}</script></body></html>\n"
+    )

@@ -1,0 +1,163 @@
+"""A batch from start to finish."""
+
+import itertools
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from lib.arrays import whole
+from lib.messages import InputError
+from lib.records.sources import is_netcdf
+from lib.reports.batch import engine, summary
+from lib.reports.batch.rows import Row
+from lib.reports.batch.site_list import Entry, read_list
+from lib.reports.batch.sites import SiteWork, site_work
+from lib.reports.files import write_files
+from lib.reports.job import checked_options
+
+# A site that gives one of a pair replaces the batch's default for the other.
+_RIVALS = [{"years", "peaks_per_year"}, {"quantiles", "thresholds"}]
+
+
+def run_batch(
+    sites: Any,
+    out: str | os.PathLike[str],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    reports: bool = True,
+    report_at: Sequence[tuple[float, float]] = (),
+    skip_unavailable: bool = False,
+    **options: Any,
+) -> list[dict[str, str]]:
+    """Analyse a site list or a gridded NetCDF record into the folder ``out``, as ``batch`` does.
+
+    Work that is already there and up to date is kept. ``options`` are those of the command
+    ``analyse``, and apply to every site that does not give its own. Returns the ``name``,
+    ``status`` and ``error`` of each site that failed or was skipped.
+    """
+    paths = [Path(one) for one in ([sites] if isinstance(sites, str | os.PathLike) else sites)]
+    chosen = checked_options(options)
+    if "name" in chosen or (scheduler and whole(jobs, "--jobs", 1) > 1):
+        raise InputError(
+            "A batch takes no --name, and either --jobs or --scheduler. Leave one out."
+        )
+    batch = _Batch(paths, Path(out), chosen, reports, list(report_at))
+    todo = [work for work in (*batch.blocks, *batch.sites) if not work.done]
+    total, left = (
+        sum(work.size for work in some) for some in ([*batch.blocks, *batch.sites], todo)
+    )
+    for leftover in Path(out).glob("**/.*.????????.part"):
+        leftover.unlink(missing_ok=True)
+    finishing = engine.outcomes([work.task for work in todo], whole(jobs, "--jobs", 1), scheduler)
+    if todo:
+        batch.summarize(
+            drawn=False
+        )  # if the run is killed, no earlier summary may pass for its own
+    try:
+        with (
+            closing(finishing),
+            tqdm(total=total, initial=total - left, unit="site", mininterval=1) as bar,
+        ):
+            for index, outcome in finishing:
+                todo[index].store(outcome, skip_unavailable)
+                bar.update(todo[index].size)
+    except BaseException:
+        batch.summarize(drawn=False)
+        raise
+    batch.summarize(drawn=True)
+    rows = itertools.chain(batch.points(), batch.listed())
+    return [
+        {key: row[key] for key in ("name", "status", "error")} for row in rows if "error" in row
+    ]
+
+
+def _is_grid(path: Path) -> bool:
+    try:
+        with open(path, "rb") as file:
+            return is_netcdf(file.read(4))
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Give a site list or a NetCDF grid."
+        ) from None
+
+
+def _with_defaults(entry: Entry, defaults: dict[str, Any]) -> Entry:
+    replaced = {name for pair in _RIVALS if pair & set(entry.options) for name in pair}
+    kept = {name: value for name, value in defaults.items() if name not in replaced}
+    return Entry(entry.name, entry.sources, kept | entry.options)
+
+
+class _Batch:
+    """The work of a batch: blocks of a grid, and sites with folders of their own."""
+
+    def __init__(
+        self,
+        paths: list[Path],
+        out: Path,
+        options: dict[str, Any],
+        reports: bool,
+        points: list[tuple[float, float]],
+    ) -> None:
+        self._out, self._title, self._grid = out, paths[0].name, None
+        self.blocks: Sequence[Any] = []
+        if all(map(_is_grid, paths)):
+            from lib.reports.batch.grid import Grid
+
+            if "lat" in options or "lon" in options:
+                points.append((options.pop("lat", None), options.pop("lon", None)))
+            self._grid = Grid(paths, options)
+            for lat, lon in points:
+                self._grid.field.nearest(lat, lon)
+            entries = [
+                Entry(
+                    f"Near lat {lat:g}, lon {lon:g}",
+                    self._grid.paths,
+                    options | {"lat": lat, "lon": lon},
+                )
+                for lat, lon in dict.fromkeys(points)
+            ]
+            self.blocks = self._grid.work(out)
+        elif len(paths) > 1 or points:
+            raise InputError(
+                "Give one site list. Several files, and --report-at, are for a NetCDF grid."
+            )
+        else:
+            entries = [_with_defaults(entry, options) for entry in read_list(paths[0])]
+        self._inputs = [*paths, *(source for entry in entries for source in entry.sources)]
+        self.sites: list[SiteWork] = site_work(entries, out, reports)
+
+    def points(self) -> Iterator[Row]:
+        return (row for block in self.blocks for row in block.rows())
+
+    def listed(self) -> Iterator[Row]:
+        return (row for site in self.sites for row in site.rows())
+
+    def summarize(self, drawn: bool) -> None:
+        """Write the summary and the index, with figures if ``drawn``."""
+        from lib.reports.batch import index
+
+        rows = self.points if self._grid else self.listed
+        periods, shown, figures = summary.periods_in(rows()), list(self.listed()), index.Piece()
+        columns = summary.header(periods, gridded=bool(self._grid))
+        marked = not all(str(row).isascii() for row in rows())
+        files: dict[str, Any] = {"summary.csv": partial(summary.write_csv, columns, rows(), marked)}
+        if self._grid:
+            dataset = self._grid.dataset(rows())
+            files["design_levels.nc"] = partial(dataset.to_netcdf, engine="netcdf4")
+            shown += itertools.islice(
+                (row for row in rows() if row["status"] != "land"), index.MOST_ROWS
+            )
+            figures = index.maps(dataset) if drawn else figures
+        else:
+            files["summary.xlsx"] = summary.workbook(columns, shown)
+            figures = index.comparison(shown, periods) if drawn else figures
+        counts = Counter(row["status"] for row in rows())
+        files["index.html"] = index.page(self._title, counts, figures, shown, periods, list(files))
+        write_files(self._out, files, keep=self._inputs)

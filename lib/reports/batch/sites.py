@@ -1,0 +1,110 @@
+"""The sites of a list as units of work, each with a folder that is whole or is redone."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from lib import __version__
+from lib.records.datasets import NAMES
+from lib.reports.batch.engine import Fault, Task
+from lib.reports.batch.rows import Row, row_of
+from lib.reports.batch.site_list import Entry
+from lib.reports.files import folder_names, result_files, write_files
+from lib.reports.job import run_job
+
+STAMP = "finished.json"
+_REPORT = ("report.html", "report.ipynb")
+
+
+def checksum(source: str) -> str:
+    """A file's SHA-256. A dataset or a missing file has only its name."""
+    try:
+        with open(source, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return source
+
+
+def fingerprint(*facts: Any) -> str:
+    """What changes whenever the version, or any of the facts, does."""
+    return hashlib.sha256(json.dumps([__version__, *facts], sort_keys=True).encode()).hexdigest()
+
+
+def stored(path: Path) -> Any:
+    """The content of a JSON file, or None if it is missing or damaged."""
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def _files(entry: Entry, report: bool) -> dict[str, str]:
+    job = run_job(entry.sources, **{**entry.options, "name": entry.name})
+    if not report:
+        return result_files(job)
+    from lib.reports.runner import report_files
+
+    return report_files(job)
+
+
+class SiteWork:
+    """One site: whether its folder is up to date, the task that fills it, and its row."""
+
+    size = 1
+
+    def __init__(
+        self, entry: Entry, folder: Path, report: bool, checksum_of: Callable[[str], str]
+    ) -> None:
+        sources = [one if one in NAMES else os.path.abspath(one) for one in entry.sources]
+        self.task: Task = partial(_files, Entry(entry.name, sources, entry.options), report)
+        self._entry, self._folder = entry, folder
+        self._print = fingerprint(entry.name, entry.options, list(map(checksum_of, sources)))
+        self._row: Row = {"name": entry.name, "status": "pending"}
+        stamp, results = stored(folder / STAMP), stored(folder / "results.json")
+        if isinstance(stamp, dict) and results and stamp.get("fingerprint") == self._print:
+            needed = [*stamp["files"], *_REPORT * report]
+            if all((folder / name).is_file() for name in needed):
+                self._finish(results)
+
+    @property
+    def done(self) -> bool:
+        """Whether there is nothing left to do."""
+        return self._row["status"] != "pending"
+
+    def _finish(self, results: Any) -> None:
+        page = "report.html" if (self._folder / "report.html").exists() else "results.json"
+        self._row = row_of(results) | {"file": f"sites/{self._folder.name}/{page}"}
+
+    def store(self, outcome: Any, skip_unavailable: bool) -> None:
+        """Keep the task's files. The stamp goes first and returns last, to mark the folder whole."""
+        if isinstance(outcome, Fault):
+            status = "skipped" if outcome.unavailable and skip_unavailable else "failed"
+            self._row |= {"status": status, "error": outcome.cause}
+            if self._folder.is_dir():  # results of other inputs must not pass for this run's
+                aside = self._folder.parent.with_name("outdated") / self._folder.name
+                shutil.rmtree(aside, ignore_errors=True)
+                os.renames(self._folder, aside)
+            return
+        for name in (STAMP, *_REPORT):
+            (self._folder / name).unlink(missing_ok=True)
+        stamp = json.dumps({"format": 1, "fingerprint": self._print, "files": sorted(outcome)})
+        write_files(self._folder, {**outcome, STAMP: stamp}, keep=self._entry.sources)
+        self._finish(json.loads(outcome["results.json"]))
+
+    def rows(self) -> list[Row]:
+        """The site's row."""
+        return [self._row]
+
+
+def site_work(entries: Sequence[Entry], out: Path, report: bool) -> list[SiteWork]:
+    """The work for each site. A file that many sites share is hashed once."""
+    folders, checksum_of = folder_names([entry.name for entry in entries]), cache(checksum)
+    return [
+        SiteWork(entry, out / "sites" / folder, report, checksum_of)
+        for entry, folder in zip(entries, folders, strict=True)
+    ]

@@ -1,0 +1,14 @@
+// Sorts the table by a column when its heading is pressed. Empty cells stay at the bottom.
+document.querySelectorAll("th button").forEach((button, column) => {
+  button.addEventListener("click", () => {
+    const heading = button.parentElement;
+    const way = heading.ariaSort === "ascending" ? -1 : 1;
+    document.querySelectorAll("th").forEach((other) => other.removeAttribute("aria-sort"));
+    heading.ariaSort = way > 0 ? "ascending" : "descending";
+    const key = (row) => row.cells[column].dataset.value ?? row.cells[column].textContent;
+    const order = heading.classList.contains("text") ? new Intl.Collator(undefined, { numeric: true }).compare : (a, b) => a - b;
+    const body = document.querySelector("tbody");
+    const rows = [...body.rows].sort((a, b) => !key(a) - !key(b) || way * order(key(a), key(b)));
+    rows.forEach((row) => body.append(row));
+  });
+});

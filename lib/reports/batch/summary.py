@@ -1,0 +1,73 @@
+"""The summary table of a batch, as CSV and as a workbook."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from lib.reports.batch.rows import FACTS, Row, level_key
+from lib.reports.files import as_text
+from lib.reports.job import LEVELS
+
+
+def periods_in(rows: Iterable[Row]) -> list[float]:
+    """Every return period that any row has."""
+    keys = {key for row in rows for key in row if key.startswith("median_maximum_")}
+    return sorted(float(key.rpartition("_")[2]) for key in keys)
+
+
+def header(periods: Sequence[float], gridded: bool) -> list[str]:
+    """The columns."""
+    levels = [level_key(level, years) for years in periods for level in LEVELS]
+    place, file = (["lat", "lon"], []) if gridded else ([], ["file"])
+    return [
+        "name",
+        "status",
+        *place,
+        *levels,
+        *FACTS,
+        "storm_level",
+        "warning_codes",
+        "warnings",
+        "error",
+        *file,
+    ]
+
+
+def write_csv(columns: Sequence[str], rows: Iterable[Row], marked: bool, path: Path) -> None:
+    """Write rows as they come. ``marked`` adds the byte-order mark that Excel needs for accents."""
+    with open(
+        path, "w", encoding="utf-8-sig" if marked else "utf-8", errors="replace", newline=""
+    ) as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows([as_text(row.get(column)) for column in columns] for row in rows)
+
+
+def workbook(columns: Sequence[str], rows: Iterable[Row]) -> bytes:
+    """The same table, where a name such as 007 or =1+1 is text and needs no apostrophe."""
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.title, sheet.freeze_panes = "Summary", "B2"
+    sheet.column_dimensions["A"].width = 28
+    sheet.append(list(columns))
+    for number, row in enumerate(rows, 2):
+        for place, value in enumerate(map(row.get, columns), 1):
+            if isinstance(value, str):
+                sheet.cell(number, place, re.sub(r"[\0-\x08\x0b-\x1f]", " ", value)).data_type = "s"
+            else:
+                sheet.cell(number, place, value)
+    saved, timeless = io.BytesIO(), io.BytesIO()
+    book.save(saved)
+    # Without the time of saving, the same results give the same bytes.
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(timeless, "w") as target:
+        for name in source.namelist():
+            content = re.sub(
+                rb"<dcterms:(created|modified).*?</dcterms:\1>", b"", source.read(name)
+            )
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return timeless.getvalue()

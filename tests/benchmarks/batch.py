@@ -1,0 +1,55 @@
+"""Batches: 1,000 sites of 500 peaks."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from lib import analyse
+from tests.benchmarks.measure import COMMAND, process, seconds, show
+from tests.reports.batches import make_list
+
+SITES, YEARS, SHARES = 1000, [100, 1000, 10_000], [[0.025], [0.5], [0.975]]
+
+
+def in_process(samples):
+    """The summary's numbers, from peaks in memory. A fifth of the sites is timed."""
+    for peaks in samples:
+        fit = analyse(peaks, years=50)
+        fit.return_level(YEARS)
+        fit.return_level_posterior(YEARS).quantile(SHARES)
+        fit.maximum(YEARS).quantile(SHARES)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        sites = make_list(folder, [f"site {i}" for i in range(SITES)], 500)
+        samples = [np.loadtxt(folder / f"{i}.txt") for i in range(0, SITES, 5)]
+        bare = 5 * seconds(lambda: in_process(samples), repeats=1)[0]
+        one, two = (
+            process(
+                COMMAND,
+                "batch",
+                sites,
+                "--out",
+                folder / f"out{jobs}",
+                "--no-reports",
+                "--jobs",
+                jobs,
+            )[0]
+            for jobs in (1, 2)
+        )
+        show(
+            "One worker against the analysis alone",
+            one / bare,
+            most=2,
+            detail=f"{one:.0f} s against {bare:.0f} s",
+        )
+        show(
+            "Two workers against one",
+            one / two,
+            least=1.7,
+            unit="times faster",
+            detail=f"{two:.0f} s",
+        )
