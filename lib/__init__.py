@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "analyse": "analysis",
+    "analyse_scales": "scales",
     "Analysis": "results",
     "ThresholdFit": "results",
     "Distribution": "posterior.distribution",
@@ -22,6 +23,7 @@ _HOMES = {
     "elicit_cauchy": "model.elicitation",
     "implied_shape": "model.elicitation",
     "diagnose": "thresholds.diagnostics",
+    "eqd": "thresholds.eqd",
     "load_dataset": "records.datasets",
     "read_site": "records.reading",
     "run_batch": "reports.batch.run",

@@ -13,10 +13,10 @@ from lib.posterior.posterior import Posterior
 from lib.results import Analysis, Run
 from lib.thresholds import candidates
 from lib.thresholds.cross_validation import Trial, exact_trials, sampled_trials
-from lib.thresholds.scores import PaperScore
+from lib.thresholds.scores import IntervalScore, PaperScore
 
 METHODS = ("exact", "sample")
-WEIGHTINGS = ("paper",)
+WEIGHTINGS = ("paper", "intervals")
 MOST_DRAWS = 1_000_000
 
 
@@ -63,7 +63,8 @@ def analyse(
         ``"exact"`` integrates numerically. ``"sample"`` is the paper's Monte Carlo algorithm,
         with so many draws from each posterior.
     weighting
-        How thresholds are scored. ``"paper"`` is the paper's score.
+        How thresholds are scored. ``"paper"`` is the paper's score. ``"intervals"`` is this
+        project's, which also sees misfit below the validation threshold.
 
     Examples
     --------
@@ -87,6 +88,8 @@ def analyse(
     model = as_prior(prior, float(np.mean(ordered[ordered > levels[0]]) - levels[0]))
     model = _made_proper(model, counted, notices)
     score = PaperScore(counted, validations, beta)
+    if weighting == "intervals":
+        score = IntervalScore(counted, validations, beta, levels)
     streams = None
     if method == "sample":
         if whole(draws, "draws", 500) > MOST_DRAWS:

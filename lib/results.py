@@ -52,7 +52,8 @@ class Analysis(Predictor, tables.Printable):
     quantiles, thresholds, n_excesses
         The candidates, ascending, as sample quantiles and as levels, and the peaks above each.
     scores, score_errors
-        The paper's T_v(u), and its quadrature error estimate or Monte Carlo standard error.
+        The leave-one-out score (by default the paper's T_v(u)),
+        and its quadrature error estimate or Monte Carlo standard error.
     weights
         Each threshold's share of the average.
     validation
@@ -209,6 +210,7 @@ class Run:
         count = int((grid.thresholds <= level).sum())
         trials = self.trials[:count]
         scores = frozen([trial.scores[index] for trial in trials])
+        n_excesses = frozen([one.n_excesses for one in self.posteriors[:count]])
         effective = frozen([trial.effective_draws for trial in trials])
         return Analysis(
             peaks=self.peaks,
@@ -219,10 +221,12 @@ class Run:
             validation=level,
             quantiles=frozen(grid.quantiles[:count]),
             thresholds=frozen(grid.thresholds[:count]),
-            n_excesses=frozen([one.n_excesses for one in self.posteriors[:count]]),
+            n_excesses=n_excesses,
             scores=scores,
             score_errors=frozen([trial.errors[index] for trial in trials]),
-            weights=frozen(weights_from(scores, grid.prior[:count])),
+            weights=frozen(
+                weights_from(self.score.log_weights(scores, n_excesses), grid.prior[:count])
+            ),
             effective_draws=effective if self.method == "sample" else None,
             _run=self,
             _index=index,

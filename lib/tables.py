@@ -92,7 +92,7 @@ def design_levels(fit: "Predictor") -> Table:
         ]
         for years in RETURN_PERIODS
     ]
-    return design_table(rows, float(np.ptp(fit._components()[0][0]._peaks)))
+    return design_table(rows, fit._spread)
 
 
 def thresholds(fit: "Analysis") -> Table:

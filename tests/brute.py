@@ -106,6 +106,30 @@ def score(peaks, threshold, validation, prior="mdi:0.6", fineness=1):
     return result + np.log(p) + evidence[0] - evidence[1]
 
 
+def interval_score(peaks, candidates, threshold, prior="mdi:0.6"):
+    """The interval score, with the highest candidate as the validation threshold."""
+    y, total = np.sort(peaks[peaks > threshold] - threshold), len(peaks)
+    full, reduced = Posterior(y, prior), Posterior(y[:-1], prior)
+    result, free, heights = 0.0, candidates[candidates <= threshold], candidates - threshold
+    for index in np.flatnonzero(peaks <= threshold):
+        others = np.delete(peaks, index)
+        counts = np.diff([0, *((others <= edge).sum() for edge in free)])
+        own = (peaks[index] > free).sum()
+        result += np.log((1 - (y.size + 0.5) / total) * (counts[own] + 0.5) / (counts + 0.5).sum())
+    for value in y[:-1]:
+        log_density = full.log_density(value)
+        weights = special.softmax(full.log_weights - log_density)
+        if value > heights[-1]:
+            chance = np.exp(log_density)
+        else:
+            chance = full.survival(heights[heights < value][-1]) - full.survival(
+                heights[heights >= value][0]
+            )
+        result += np.log((weights * chance).sum())
+    evidence = [special.logsumexp(one.log_weights) for one in (full, reduced)]
+    return result + y.size * np.log((y.size - 0.5) / total) + evidence[0] - evidence[1]
+
+
 class Predictive:
     """The distribution of the largest of so many future peaks, above one threshold."""
 

@@ -2,7 +2,13 @@
 
 from lib.plots.batches import level_map
 from lib.plots.data import histogram, peaks_in_order
-from lib.plots.diagnostics import mean_excess, quantile_plot, score_test, shape_stability
+from lib.plots.diagnostics import (
+    discrepancy,
+    mean_excess,
+    quantile_plot,
+    score_test,
+    shape_stability,
+)
 from lib.plots.parameters import posterior
 from lib.plots.predictions import levels_by_threshold, maximum_cdf, return_levels, weights
 from lib.plots.records import coverage, seasons, series
@@ -13,6 +19,7 @@ __all__ = [
     "COLOURS",
     "coverage",
     "deciles",
+    "discrepancy",
     "estimated_medians",
     "histogram",
     "level_map",

@@ -8,6 +8,7 @@ from lib.plots.style import BLUE, GREY, INK, axes_for, threshold_axis, with_unit
 from lib.posterior.posterior import Posterior
 from lib.prediction.checks import order_statistic_band
 from lib.thresholds.diagnostics import Diagnostics
+from lib.thresholds.eqd import Discrepancies
 
 
 def _with_bars(ax: Axes, x: Array, y: Array, limits: Array, color: str) -> None:
@@ -49,6 +50,20 @@ def mean_excess(
     top = ax.secondary_xaxis("top")
     top.set_xticks(found.thresholds[shown], [f"{100 * q:.0f}" for q in found.quantiles[shown]])
     top.set_xlabel("Threshold quantile (%)")
+    return ax
+
+
+def discrepancy(
+    found: Discrepancies, *, ax: Axes | None = None, units: str = "", color: str = BLUE
+) -> Axes:
+    """The EQD of each threshold, with two standard errors of its resampling, and the least ringed."""
+    ax, reach = axes_for(ax), 2 * np.array([-found.errors, found.errors])
+    _with_bars(ax, 100 * found.quantiles, found.discrepancies, found.discrepancies + reach, color)
+    ax.plot(
+        100 * found.quantile, found.discrepancies.min(), "o", color=INK, mfc="none", markersize=12
+    )
+    ax.set_ylabel(with_units("EQD", units))
+    threshold_axis(ax, found.quantiles, found.thresholds, units)
     return ax
 
 

@@ -80,33 +80,38 @@ class _Level:
                 return integral
             size = finer
 
-    def _crossing(self, integral: Integral, levels: Array) -> tuple[Array, Array]:
-        """For each level, the row after which it comes within reach, and the fall in hazard there."""
+    def _crossing(self, integral: Integral, levels: Array) -> tuple[Array, Array, Array]:
+        """Where the sum over rows is least smooth: the row, its ripple, and the next row's hazard.
+
+        Near an upper end point the hazard leaps between rows, and the sum becomes a staircase.
+        The ripple left by a given fall in hazard is the Fourier transform of the Gumbel curve.
+        """
         w, log_sum, g = integral.rows
         excess = np.clip((levels - self._posterior.threshold) / self._largest, 0, 1e140)
         hazards = hazard_per_g(w, log_sum, excess[:, None])[0] * g
-        row = np.clip((hazards > self._edge).sum(axis=1) - 1, 0, w.size - 2)
-        before, after = np.take_along_axis(hazards, row[:, None] + [0, 1], 1).T
-        return row, np.where((before > self._edge) & (after <= self._edge), before - after, 0.0)
+        before, after = hazards[:, :-1], hazards[:, 1:]
+        ripples = np.minimum(2 * np.exp(-(np.pi**2) / np.maximum(before - after, 0.1)), 0.5)
+        ripples *= np.exp(np.clip(self._edge - after, -100, 0)) * (
+            (before > self._edge) & (w[:-1] < 0)
+        )
+        each, row = np.arange(levels.size), ripples.argmax(axis=1)
+        return row, ripples[each, row], np.clip(after[each, row], self._edge, 100 + self._edge)
 
     def roughness(self, levels: Array) -> Array:
         if self.sampled:
             return np.zeros_like(levels)
-        # Near an upper end point the hazard leaps between rows, and the sum becomes a staircase.
-        row, fall = self._crossing(self._integral, levels)
+        row, ripple, hazard = self._crossing(self._integral, levels)
         w, log_sum, g = (x[row[:, None] + [0, 1]] for x in self._integral.rows)
-        treads = self._largest * np.diff(excess_at(w, log_sum, self._edge / g))[:, 0]
-        # The ripple left by steps of this size in hazard is the Gumbel curve's Fourier transform.
-        ripple = np.minimum(2 * np.exp(-(np.pi**2) / np.maximum(fall, 0.1)), 0.5)
-        return np.where(w[:, 0] < 0, np.abs(treads) * ripple, 0.0)
+        treads = self._largest * np.diff(excess_at(w, log_sum, hazard[:, None] / g))[:, 0]
+        return np.asarray(np.abs(treads) * ripple)
 
     def focused(self, level: float) -> Part:
         posterior, integral, twin = self._posterior, self._integral, copy.copy(self)
         if level <= posterior.threshold:
             return self
         for _ in range(3):
-            (row,), (fall,) = self._crossing(integral, np.array([level]))
-            if fall < 1:
+            (row,), (ripple,), _ = self._crossing(integral, np.array([level]))
+            if ripple < 1e-4:
                 break
             w = integral.rows[0][row : row + 2]
             window = replace(posterior._window, centre=w.mean(keepdims=True), scale=2 * np.diff(w))

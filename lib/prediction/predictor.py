@@ -54,6 +54,10 @@ class Predictor:
     def _components(self) -> tuple[Sequence[Posterior], Array]:
         raise NotImplementedError
 
+    @property
+    def _spread(self) -> float:
+        return float(np.ptp(self._components()[0][0]._peaks))
+
     def _mixture(self, make: Maker, years: float) -> Mixture:
         posteriors, weights = self._components()
         lay_grids(posteriors)

@@ -73,7 +73,7 @@ class Job:
         if fit.effective_draws is not None:
             columns["effective_draws"] = fit.effective_draws
         settings = {"source": self.sources, **self.options, "return_periods": self.periods}
-        settings |= {"prior": str(fit.prior), "method": fit.method}
+        settings |= {"prior": str(fit.prior), "method": fit.method, "weighting": fit.weighting}
         if site._series is not None:
             settings["storm_level"] = site.record["storm_level"]
             settings["storm_gap"] = f"{site.record['storm_gap_hours']:g}h"

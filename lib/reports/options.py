@@ -94,6 +94,12 @@ OPTIONS = {
     ),
     "thresholds": Option("fit", _numbers, "A,B,C", "Candidate thresholds in the data's units."),
     "prior": Option("fit", str, "PRIOR", "mdi (default), mdi:0.6, flat, jeffreys or cauchy:0.154."),
+    "weighting": Option(
+        "fit",
+        _one_of("paper", "intervals"),
+        "paper|intervals",
+        "How thresholds are weighted. Default: paper.",
+    ),
     "method": Option(
         "fit", _one_of("exact", "sample"), "exact|sample", "The engine. Default: exact."
     ),

@@ -145,6 +145,7 @@ def settings(job: Job) -> Piece:
         "Prior": str(fit.prior),
         "Thresholds": f"{fit.weights.size}, from the {tables.percent(fit.quantiles[0])} to the "
         f"{tables.percent(fit.quantiles[-1])} quantile; validated at {amount(job, fit.validation)}",
+        "Weighting": fit.weighting,
         "Peaks a year": f"{fit.peaks_per_year:.4g}",
         "Method": fit.method + sampling,
         "Input": "; ".join(

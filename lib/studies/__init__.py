@@ -4,8 +4,17 @@ A ``distribution`` is that of the storm peaks: a frozen SciPy distribution, or a
 its ``isf`` method.
 """
 
+from lib.studies.comparison import Comparison, compare_methods
 from lib.studies.distributions import Hybrid
 from lib.studies.priors import PriorStudy, prior_study
 from lib.studies.thresholds import ThresholdStudy, threshold_study
 
-__all__ = ["Hybrid", "PriorStudy", "ThresholdStudy", "prior_study", "threshold_study"]
+__all__ = [
+    "Comparison",
+    "Hybrid",
+    "PriorStudy",
+    "ThresholdStudy",
+    "compare_methods",
+    "prior_study",
+    "threshold_study",
+]

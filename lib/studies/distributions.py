@@ -44,6 +44,8 @@ def level_at(distribution: Any, chance: ArrayLike) -> Array:
 
 def simulate(distribution: Any, size: Any, rng: np.random.Generator) -> Array:
     """Peaks, ascending along the last axis."""
+    if hasattr(distribution, "sample") and np.ndim(size) == 0:
+        return np.sort(distribution.sample(size, rng))
     return np.sort(level_at(distribution, 1 - rng.random(size)))
 
 

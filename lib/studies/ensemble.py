@@ -74,6 +74,19 @@ class Ensemble:
             hazard, np.maximum(scales, 1e-300), self.shapes
         )
 
+    def level_quantiles(self, mixtures: Array, chance: float, shares: Array) -> Array:
+        """Posterior quantiles of the level with a given chance, as (row of weights, share)."""
+        posterior, row, column = np.nonzero(self.weights > 1e-7)
+        levels = self.levels(chance)[posterior, row, column]
+        order = levels.argsort()
+        masses = (mixtures[:, posterior] * self.weights[posterior, row, column])[:, order]
+        found = []
+        for mass in masses:
+            kept = mass > 0
+            below = (mass[kept].cumsum() - mass[kept] / 2) / mass.sum()
+            found.append(np.interp(shares, below, levels[order][kept]))
+        return np.array(found)
+
     def median_maxima(self, mixtures: Array, count: float) -> Array:
         """The predictive median of the largest of ``count`` peaks, for each row of weights."""
         owner, row = np.nonzero(mixtures > 1e-7)

@@ -41,6 +41,57 @@ class PaperScore:
             scores[:, index, start:stop] = np.log1p(-above * survival)
         return scores
 
+    def log_weights(self, scores: Array, n_excesses: Array) -> Array:
+        """The logs of the thresholds' weights, up to a constant and before any prior."""
+        return scores
+
+
+@dataclass(frozen=True)
+class IntervalScore(PaperScore):
+    """A peak above v scores its density, and any other the chance of its own interval.
+
+    The intervals lie between the ``candidates``. Above the training threshold their chances are
+    the GP's. Below it they are free, and share the rest under a Dirichlet(1/2) prior.
+    """
+
+    candidates: Array
+
+    @property
+    def levels(self) -> Array:
+        return np.union1d(self.candidates, self.validations)
+
+    def pointwise(self, threshold: float, left_out: LeftOut) -> Array:
+        values, counts, levels = self.peaks.values, self.peaks.counts, self.levels
+        start = values.searchsorted(threshold, side="right")
+        a, b = self.beta
+        n, lower, total = counts[start:].sum(), counts[:start].sum(), counts.sum() - 1 + a + b
+        scores = np.empty((len(left_out.log_density), self.validations.size, values.size))
+        if start:
+            free = self.candidates[self.candidates <= threshold]
+            cell = free.searchsorted(values[:start])
+            share = (np.bincount(cell, counts[:start])[cell] - 0.5) / (lower - 1 + 0.5 * free.size)
+            scores[:, :, :start] = np.log(share * (lower - 1 + b) / total)
+        scores[:, :, start:] = left_out.log_density[:, None]
+        for index, top in enumerate(self.validations):
+            edges = np.append(self.candidates[self.candidates < top], top)
+            stop = max(start, values.searchsorted(top, side="right"))
+            cell, each = edges.searchsorted(values[start:stop]), np.arange(stop - start)
+            reach, beyond = (
+                left_out.log_survival[:, levels.searchsorted(edges[cell + end]), each]
+                for end in (-1, 0)
+            )
+            scores[:, index, start:stop] = reach + np.log(
+                np.maximum(-np.expm1(beyond - reach), 1e-300)
+            )
+        scores[:, :, start:] += np.log((n - 1 + a) / total)
+        return scores
+
+    def log_weights(self, scores: Array, n_excesses: Array) -> Array:
+        # Chance alone moves this score by several units, and its plain exponential would crowd
+        # onto a few thresholds. The square root favours those with small standard errors. Both
+        # constants were chosen on the development cases that the book lists.
+        return scores / 4 + np.log(n_excesses) / 2
+
 
 def weights_from(scores: Array, prior: Array) -> Array:
     """Weights proportional to ``prior × exp(score)``, along the last axis."""

@@ -1,0 +1,51 @@
+"""The section of a site report that sets other methods beside the chosen one."""
+
+import warnings
+from typing import Any
+
+from lib import tables
+from lib.analysis import WEIGHTINGS, analyse
+from lib.messages import AccuracyWarning, InputError
+from lib.prediction.predictor import Predictor
+from lib.reports import html
+from lib.reports.html import Piece
+from lib.reports.job import Job
+from lib.reports.options import for_stage
+from lib.reports.sections import amount
+from lib.thresholds.eqd import eqd
+
+_NAMES = {"paper": "Average, the paper's weights", "intervals": "Average, interval weights"}
+
+
+def other_methods(job: Job) -> Piece:
+    """The 100-year level under both weightings, and at the threshold that EQD chooses."""
+    fit = job.fit
+    other = next(name for name in WEIGHTINGS if name != fit.weighting)
+    options: dict[str, Any] = for_stage(job.options, "fit") | {"weighting": other}
+    fits: dict[str, Predictor] = {
+        f"{_NAMES[fit.weighting]} (used)": fit,
+        _NAMES[other]: analyse(fit.peaks, fit.peaks_per_year, **options),
+    }
+    try:
+        chosen = fits["EQD's threshold alone"] = fit.at(
+            threshold=eqd(fit.peaks, thresholds=fit.thresholds).threshold
+        )
+        note = (
+            "The expected quantile discrepancy (EQD) of Murphy, Tawn and Varty chooses a threshold "
+            f"of {amount(job, chosen.threshold)}, the {tables.percent(chosen.quantile)} quantile."
+        )
+    except InputError as error:
+        note = str(error)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)
+        rows = [
+            [
+                name,
+                amount(job, one.return_level(100)),
+                " to ".join(amount(job, x) for x in one.return_level_posterior(100).interval()),
+            ]
+            for name, one in fits.items()
+        ]
+    return html.paragraph(note) + html.table(
+        tables.Table(["Method", "100-year level", "95% credible"], rows)
+    )

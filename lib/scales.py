@@ -1,0 +1,191 @@
+"""Averaging over scales of measurement as well as over thresholds.
+
+If heights have a GP tail, their squares have one only in the limit, and the reverse. So each
+Box-Cox power λ gives a different model at the same threshold, of (x^λ - 1)/λ. Their scores are
+comparable once the densities are carried back to the scale of x, by the Jacobian x^(λ - 1).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import boxcox, inv_boxcox
+
+from lib import tables
+from lib.analysis import analyse
+from lib.arrays import Array, as_floats, frozen
+from lib.messages import InputError, Notice
+from lib.posterior.distribution import Distribution, Mixture, Part
+from lib.posterior.posterior import Posterior
+from lib.prediction.predictor import Maker, Predictor
+from lib.results import Analysis
+from lib.thresholds import candidates
+from lib.thresholds.scores import weights_from
+
+
+@dataclass(frozen=True)
+class _Power:
+    """A Box-Cox transformation of levels divided by ``unit``."""
+
+    power: float
+    unit: float
+
+    def __call__(self, levels: Any) -> Array:
+        with np.errstate(over="ignore"):
+            return np.asarray(boxcox(np.maximum(levels / self.unit, 1e-60), self.power))
+
+    def back(self, levels: Any) -> Array:
+        least = -1 / self.power if self.power else -np.inf
+        with np.errstate(over="ignore"):
+            return np.minimum(self.unit * inv_boxcox(np.maximum(levels, least), self.power), 1e300)
+
+    def log_slope(self, levels: Array) -> Array:
+        return (self.power - 1) * np.log(np.clip(levels / self.unit, 1e-60, 1e60)) - np.log(
+            self.unit
+        )
+
+
+class _Original:
+    """A distribution fitted on a transformed scale, seen on the original one."""
+
+    def __init__(self, part: Part, scale: _Power) -> None:
+        self._part, self._scale = part, scale
+        self.sampled, self.least = part.sampled, float(scale.back(part.least))
+
+    def tail(self, levels: Array, density: bool) -> tuple[Array, Array]:
+        tails, densities = self._part.tail(self._scale(levels), density)
+        return tails, densities * np.exp(self._scale.log_slope(levels))
+
+    def guess(self, tails: Array) -> Array:
+        return self._scale.back(self._part.guess(tails))
+
+    def roughness(self, levels: Array) -> Array:
+        return self._part.roughness(self._scale(levels)) * np.exp(-self._scale.log_slope(levels))
+
+    def focused(self, level: float) -> Part:
+        return _Original(self._part.focused(float(self._scale(level))), self._scale)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScaleAnalysis(Predictor, tables.Printable):
+    """The result of :func:`analyse_scales`. It predicts as an ``Analysis`` does, in the data's units.
+
+    Attributes
+    ----------
+    powers, quantiles, thresholds
+        The candidates.
+    scores, weights
+        Arrays of shape (power, threshold). The weights add up to 1.
+    warnings
+        Those of the analysis on the original scale.
+    """
+
+    powers: Array
+    quantiles: Array
+    thresholds: Array
+    scores: Array
+    weights: Array
+    _fits: Sequence[tuple[_Power, Analysis]]
+    _plain: Analysis
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return self._plain.warnings
+
+    @property
+    def power_weights(self) -> Array:
+        """Each power's share of the average."""
+        return np.asarray(self.weights.sum(axis=1))
+
+    def at_power(self, power: float) -> "ScaleAnalysis":
+        """One of the powers, averaged over the thresholds."""
+        if power not in self.powers:
+            raise InputError(f"{power} is not among the powers, which are {self.powers.tolist()}.")
+        row = self.powers.tolist().index(power)
+        one, weights = slice(row, row + 1), self._fits[row][1].weights[None]
+        return replace(
+            self,
+            powers=self.powers[one],
+            scores=self.scores[one],
+            weights=weights,
+            _fits=self._fits[one],
+        )
+
+    @property
+    def shape(self) -> Distribution:
+        """Not available, since the shape depends on the power."""
+        raise AttributeError("The shape depends on the power, so it has no average over scales.")
+
+    def _components(self) -> tuple[Sequence[Posterior], Array]:
+        return self._plain._components()
+
+    def _mixture(self, make: Maker, years: float) -> Mixture:
+        def part(source: tuple[_Power, Analysis, Posterior]) -> Part:
+            scale, fit, posterior = source
+            return _Original(fit._parts(make, posterior, years), scale)
+
+        sources = [(scale, fit, one) for scale, fit in self._fits for one in fit._components()[0]]
+        return Mixture.of(
+            part, sources, self.weights.ravel(), unit=self._plain.best.posterior._unit
+        )
+
+    def _sections(self) -> list[tables.Section]:
+        rows = [
+            [f"{power:g}", f"{weight:.3f}"]
+            for power, weight in zip(self.powers, self.power_weights, strict=True)
+        ]
+        notes = [f"Warning: {notice}" for notice in self.warnings]
+        return [tables.design_levels(self), tables.Table(["Power", "Weight"], rows), *notes]
+
+
+def analyse_scales(
+    peaks: ArrayLike,
+    peaks_per_year: float | None = None,
+    *,
+    powers: ArrayLike = (0.5, 1, 1.5, 2),
+    **options: Any,
+) -> ScaleAnalysis:
+    """Weigh each pair of a Box-Cox power and a threshold by cross-validation, and average them.
+
+    The peaks must be above zero. A power of 0 is the logarithm, 1 leaves the peaks as they are,
+    and 2 squares them. Other options are those of :func:`analyse`, with thresholds in the units
+    of the data. The prior is the same for the shape on every scale.
+    """
+    chosen = np.unique(as_floats(powers, "powers"))
+    if not chosen.size or not (chosen[0] >= 0 and chosen[-1] <= 4):
+        raise InputError("powers must lie from 0 to 4. Below 0 a GP would give infinite levels.")
+    plain = analyse(peaks, peaks_per_year, **options)
+    if min(plain.peaks.min(), plain.thresholds[0]) <= 0:
+        raise InputError(
+            "Box-Cox powers need peaks and thresholds above zero. Use a scale with a true zero."
+        )
+    given = (options.pop(name, None) for name in ("quantiles", "thresholds", "threshold_prior"))
+    prior = candidates.choose(np.sort(plain.peaks), *given).prior[: plain.thresholds.size]
+    fits, scores = [], []
+    for power in chosen:
+        scale = _Power(float(power), float(np.median(plain.peaks)))
+        moved: dict[str, Any] = {
+            "thresholds": scale(plain.thresholds),
+            "validation": scale(plain.validation),
+            "years": None,
+        }
+        fit = analyse(
+            scale(plain.peaks), plain.peaks_per_year, threshold_prior=prior, **(options | moved)
+        )
+        fits.append((scale, fit))
+        scores.append(
+            fit.scores + scale.log_slope(plain.peaks[plain.peaks > plain.validation]).sum()
+        )
+    logs = plain._run.score.log_weights(np.array(scores), plain.n_excesses)
+    weights = weights_from(logs.ravel(), np.tile(prior, chosen.size)).reshape(logs.shape)
+    return ScaleAnalysis(
+        frozen(chosen),
+        plain.quantiles,
+        plain.thresholds,
+        frozen(scores),
+        frozen(weights),
+        fits,
+        plain,
+    )

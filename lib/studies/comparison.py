@@ -1,0 +1,191 @@
+"""This project's study: EQD against cross-validation, on the same simulated records."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lib import tables
+from lib.analysis import analyse
+from lib.arrays import Array, as_floats, frozen, whole
+from lib.model import gp
+from lib.model.excesses import excesses_over
+from lib.model.priors import PriorLike
+from lib.studies.distributions import level_at, maximum_quantile, simulate
+from lib.studies.ensemble import Ensemble
+from lib.studies.replicates import replicate
+from lib.thresholds.eqd import eqd, fit_resamples, resample
+
+_MEDIAN_AND_LIMITS = np.array([0.5, 0.025, 0.975])
+_BOOTSTRAP = 200
+_GRID = tuple(np.arange(20) / 20)
+_SIZE = 160, 16  # quantiles of weighted points need more rows than means do
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(tables.Printable):
+    """The result of :func:`compare_methods`.
+
+    The targets are the levels that a peak exceeds with a chance of 1/(10^j n), for j = 0, 1, 2,
+    and ``truth`` holds them. Each statistic takes one of the ``methods``, and gives its value and
+    standard error as (2, j).
+    """
+
+    truth: Array
+    _found: Mapping[str, Array]  # (replicate, j, estimate | lower | upper | forecast's probability)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The names of the methods."""
+        return tuple(self._found)
+
+    def errors(self, method: str) -> Array:
+        """Each estimate less the truth, as (replicate, j)."""
+        return self._found[method][:, :, 0] - self.truth
+
+    def bias(self, method: str) -> Array:
+        """The mean error."""
+        return _mean(self.errors(method))
+
+    def bias_difference(self, method: str) -> Array:
+        """The mean error less EQD's, with the standard error of paired replicates."""
+        return _mean(self.errors(method) - self.errors("EQD"))
+
+    def rmse(self, method: str) -> Array:
+        """The root mean square error."""
+        square, error = _mean(self.errors(method) ** 2)
+        return np.array([square, error / 2]) / np.sqrt(square)
+
+    def ratio(self, method: str) -> Array:
+        """The RMSE over EQD's, with the standard error of paired replicates."""
+        ours, theirs = self.errors(method) ** 2, self.errors("EQD") ** 2
+        ratio = np.sqrt(ours.mean(axis=0) / theirs.mean(axis=0))
+        return np.array(
+            [ratio, ratio / 2 * _mean(ours / ours.mean(axis=0) - theirs / theirs.mean(axis=0))[1]]
+        )
+
+    def coverage(self, method: str) -> Array:
+        """How often the 95% interval holds the truth."""
+        return _mean(
+            (self._found[method][:, :, 1] < self.truth)
+            & (self.truth < self._found[method][:, :, 2])
+        )
+
+    def surprise(self, method: str, upper: bool = True) -> Array:
+        """How often the largest of 10^j n future peaks falls in the forecast's top (or bottom) tenth."""
+        probabilities = self._found[method][:, :, 3]
+        return _mean(probabilities > 0.9 if upper else probabilities < 0.1)
+
+    def _sections(self) -> list[tables.Section]:
+        rows = [
+            [
+                name,
+                *(
+                    "{:.2f} ± {:.2f}".format(*one(name)[:, 2])
+                    for one in (self.rmse, self.ratio, self.bias)
+                ),
+                *(f"{one(name)[0, 2]:.0%}" for one in (self.coverage, self.surprise)),
+            ]
+            for name in self.methods
+        ]
+        return [
+            tables.Table(
+                ["At j = 2", "RMSE", "Ratio to EQD", "Bias", "Coverage", "Top tenth"], rows
+            )
+        ]
+
+
+def _mean(values: Array) -> Array:
+    return np.array([values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))])
+
+
+def compare_methods(
+    distribution: Any,
+    n_peaks: int,
+    *,
+    quantiles: ArrayLike = _GRID,
+    second_prior: PriorLike | None = None,
+    replicates: int = 500,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: bool = True,
+) -> Comparison:
+    """Estimate extreme levels from simulated records by EQD and by cross-validation.
+
+    ``"EQD"`` fits by maximum likelihood, with a bootstrap interval at its threshold. ``"Best"``
+    and ``"Average"`` use the paper's score, and ``"Intervals"`` this project's. They estimate by
+    the posterior median, under MDI(0.6). A ``second_prior`` adds ``"Intervals, second prior"``.
+    """
+    counts = whole(n_peaks, "n_peaks", 20) * 10.0 ** np.arange(3)
+    work = partial(
+        _replicates, distribution, as_floats(quantiles, "quantiles"), second_prior, counts
+    )
+    found = replicate(work, whole(replicates, "replicates", 2), 10, seed, workers, progress)
+    return Comparison(frozen(level_at(distribution, 1 / counts)), MappingProxyType(found))
+
+
+def _replicates(
+    distribution: Any,
+    quantiles: Array,
+    second_prior: PriorLike | None,
+    counts: Array,
+    size: int,
+    rng: np.random.Generator,
+) -> dict[str, Array]:
+    found = []
+    for _ in range(size):
+        peaks = simulate(distribution, int(counts[0]), rng)
+        future = maximum_quantile(distribution, 1 - rng.random(3), counts)
+        fit = partial(analyse, peaks, 1, quantiles=quantiles)
+        paper = fit()
+        mixtures = {
+            "Best": np.eye(paper.weights.size)[paper.weights.argmax()],
+            "Average": paper.weights,
+            "Intervals": fit(weighting="intervals").weights,
+        }
+        samples = excesses_over(peaks, paper.thresholds)
+        nodes = Ensemble.of(samples, paper.thresholds, peaks.size, paper.prior, _SIZE)
+        one = {"EQD": _by_eqd(peaks, paper.thresholds, counts, future, rng)}
+        one |= _by_posterior(nodes, mixtures, counts, future)
+        if second_prior is not None:
+            other = fit(weighting="intervals", prior=second_prior)
+            nodes = Ensemble.of(samples, paper.thresholds, peaks.size, other.prior, _SIZE)
+            one |= _by_posterior(nodes, {"Intervals, second prior": other.weights}, counts, future)
+        found.append(one)
+    return {name: np.array([one[name] for one in found]) for name in found[0]}
+
+
+def _by_posterior(
+    nodes: Ensemble, mixtures: Mapping[str, Array], counts: Array, future: Array
+) -> dict[str, Array]:
+    weights = np.array(list(mixtures.values()))
+    by_target = [
+        np.column_stack(
+            [
+                nodes.level_quantiles(weights, 1 / count, _MEDIAN_AND_LIMITS),
+                weights @ nodes.cdf(level, count),
+            ]
+        )
+        for count, level in zip(counts, future, strict=True)
+    ]
+    return dict(zip(mixtures, np.stack(by_target, axis=1), strict=True))
+
+
+def _by_eqd(
+    peaks: Array, thresholds: Array, counts: Array, future: Array, rng: np.random.Generator
+) -> Array:
+    threshold = eqd(peaks, thresholds=thresholds, seed=rng).threshold
+    excesses = peaks[peaks > threshold] - threshold
+    n, p = excesses.size, excesses.size / peaks.size
+    fit = fit_resamples(excesses, np.vstack([np.arange(n), resample(n, _BOOTSTRAP, rng)]))
+    levels = threshold + gp.excess_at(np.log(p * counts), fit.scale[:, None], fit.shape[:, None])
+    below = np.exp(
+        counts * np.log1p(-p * gp.survival(future - threshold, fit.scale[0], fit.shape[0]))
+    )
+    return np.column_stack(
+        [levels[0], *np.quantile(levels[1:], _MEDIAN_AND_LIMITS[1:], axis=0), below]
+    )
