@@ -18,6 +18,10 @@ parts:
           - glob: book/sites/*
       - file: book/batch
       - file: book/paper
+  - caption: Beyond the paper
+    chapters:
+      - file: book/rivals
+      - file: book/scales
   - caption: Reference
     chapters:
       - file: book/reference/command
@@ -26,5 +30,7 @@ parts:
       - file: book/reference/api
       - file: book/reference/notation
       - file: book/reference/limits
+      - file: book/reference/performance
+      - file: book/reference/comparison
       - file: book/reference/development
       - file: book/reference/bibliography

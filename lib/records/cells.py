@@ -28,6 +28,7 @@ _DAY = (
 _HOUR = r"\d{1,2}([-.]?\d\d){0,2}( ?[ap]m)?"
 _DATE = re.compile(
     rf"({_WORD},? )?{_DAY}(([-t_:]|,? +)({_CLOCK}|{_HOUR}))?{_ZONE}"
+    r"|\d{4} \d\d \d\d( \d\d){1,3}|\d{8}\.\d{6}"
     rf"|\d{{8}}[t_ -]({_CLOCK}|\d\d(\d\d){{0,2}}){_ZONE}",
     re.I,
 )
@@ -40,7 +41,7 @@ def kind_of(cell: str) -> Kind:
         return "missing"
     if len(cell) > 60:
         return "text"
-    if _NUMBER.fullmatch(cell):
+    if _NUMBER.fullmatch(cell) and not re.fullmatch(r"[12]\d{3}[01]\d[0-3]\d\.[0-2]\d{5}", cell):
         return "number"
     return "date" if _DATE.fullmatch(cell) else "clock" if _TIME.fullmatch(cell) else "text"
 
@@ -85,21 +86,27 @@ def _value(cell: str, decimal: str) -> float:
     return float(cell.replace(decimal, ".").lower().replace("d", "e"))
 
 
-def to_numbers(column: Array, lines: Array, decimal: str, where: str) -> Array:
+def to_numbers(
+    column: Array, lines: Array, decimal: str, where: str, blanks: Sequence[str] = ()
+) -> Array:
     """Parse a column, with NaN for missing cells. Anything else is an error that names its line."""
     values, plain = plain_decimals(column, decimal)
     cells, which = distinct(column[~plain])
     known, bad = np.zeros(len(cells)), np.zeros(len(cells), dtype=bool)
     for index, cell in enumerate(cells):
         try:
-            known[index] = _value(cell, decimal)
+            known[index] = np.nan if cell.strip() in blanks else _value(cell, decimal)
         except ValueError:
             bad[index] = True
     if bad.any():
         row = bad[which].argmax()
         cell = cells[which[row]].strip()
         mixed = kind_of(cell) == "number"
-        cure = "Use one decimal mark throughout." if mixed else "Correct it or leave it blank."
+        cure = (
+            "Use one decimal mark throughout."
+            if mixed
+            else "Correct it, blank it, or give it to --missing."
+        )
         raise InputError(
             f"{where}, line {lines[~plain][row]}: {cell[:40]!r} is not a "
             f"number{' like the others' * mixed}. {cure}"

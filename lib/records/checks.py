@@ -69,10 +69,10 @@ def spikes(series: Series, rows: Array) -> Iterator[Notice]:
 
 
 def stuck(series: Series, is_wave: bool) -> Iterator[Notice]:
-    """A wave sensor that repeats one value for over a week was probably not working."""
+    """A wave sensor that repeats one value for over three days was probably not working."""
     starts = np.flatnonzero(np.append(True, np.diff(series.values) != 0))
     lengths = np.add.reduceat(series.coverage.durations, starts)
-    if is_wave and lengths.max() > 7 * DAY:
+    if is_wave and lengths.max() > 3 * DAY:
         row = starts[lengths.argmax()]
         yield Notice(
             "constant_run",

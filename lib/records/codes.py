@@ -54,7 +54,9 @@ def looks_like_code(values: Array) -> Array:
     """Whether each value is one that agencies use as a code."""
     right = np.clip(_LOOKS.searchsorted(values), 1, _LOOKS.size - 1)
     nearest = np.minimum(np.abs(values - _LOOKS[right]), np.abs(values - _LOOKS[right - 1]))
-    return np.asarray((nearest <= 2e-7 * np.abs(values)) | (np.abs(values) >= 1e19))
+    return np.asarray(
+        (nearest <= 2e-7 * np.abs(values)) | (np.abs(values) >= 1e19) | same(np.abs(values), 1e-35)
+    )
 
 
 def find_codes(values: Array, is_series: bool) -> list[float]:
@@ -76,7 +78,7 @@ def find_codes(values: Array, is_series: bool) -> list[float]:
             if beyond > 0
             else count > 10 * real_counts[max(near - 10, 0) : near + 10].max()
         )
-        if beyond > 1 or (value < 0 <= low and beyond > 0):
+        if beyond > 1 or abs(value) < 1e-30 or (value < 0 <= low and beyond > 0):
             codes.append(value)
         elif is_series and (piled or beyond > 0.1):
             if _is_abrupt(values, value, real[max(near - 10, 0) : near + 10], beyond):

@@ -10,7 +10,7 @@ from lib.records.header import name_and_units
 _SIGNIFICANT = (
     r"\b(hs|hsig|h s|h sig|hm0|hmo|h m0|swh|wvht|vhm0|vcar|whm0|wavehs|sigheight|hsign)\b"
     r"|sig\w* ?(wave|wellen|golf|bolge|vag)\w* ?(h|$)|wave ?sig\w* ?(h|$)|sig\w* height"
-    r"|(hauteur|altura|altezza).* signifi|有义波高|有效波高|有義波高|유의파고"
+    r"|(hauteur|altura|altezza).* signif|有义波高|有效波高|有義波高|유의파고"
 )
 _WAVE_HEIGHT = (
     r"\b(h1 3|h13|h 1 3|vavh|vwh|whth)\b|wave ?h(eigh)?t|wellenho|golfhoogte|bolgehoyde|vaghojd"
@@ -24,7 +24,7 @@ _PARTIAL = (
 _FLAG = r"\b(q|qc|qf|qa|flags?|status|qual|qualit\w*|calidad|kwaliteit\w*|qartod)\b"
 _ANCILLARY = (
     r"(lat|lon|long|lng|latitude|longitude|depth|deph|index|idx|no|nr|n|row|record|unnamed.*"
-    r"|(storm|event|station|stn|buoy|site)( ?(id|no|nr|number|code))?|id|rank|number|year|season)"
+    r"|(storm|event|station|stn|buoy|site)( ?(id|no|nr|number|code))?|id|sigma|rank|number|year|season)"
 )
 
 
@@ -56,10 +56,10 @@ def is_wave_height(label: str) -> bool:
 
 def _rank(label: str) -> int:
     """0 for significant wave height, and higher the less a label looks like the values."""
-    name = words(label)
+    name = words(label)  # swh is the significant height to ECMWF, but SwH is swell to NDBC
     if is_flag(label) or re.fullmatch(_ANCILLARY, name):
         return 4
-    if not re.search(_PARTIAL, name.replace("wind waves and swell", "")):
+    if label != "SwH" and not re.search(_PARTIAL, name.replace("wind waves and swell", "")):
         for rank, pattern in enumerate([_SIGNIFICANT, _WAVE_HEIGHT, _PEAK]):
             if re.search(pattern, name):
                 return rank
@@ -104,7 +104,10 @@ def choose_values(
             f"{where} holds wave spectra, with a column for each frequency and no wave-height "
             "column. Use the station's file of wave parameters, or compute Hm0 = 4√m0 first."
         )
-    listed = ", ".join(titles[index] for index in best[:12]) + ", ..." * (len(best) > 12)
+    names = list(titles.values())
+    listed = ", ".join(
+        titles[i] + f" (column {i + 1})" * (names.count(titles[i]) > 1) for i in best[:12]
+    ) + ", ..." * (len(best) > 12)
     raise InputError(
         f"{where} has several columns that could hold the values: {listed}. "
         "Choose one with --column, by name or by number."

@@ -53,7 +53,7 @@ _DATES = [
     (SHORT_NAMED, rf"{_NAME}[-/ ]+{_DAY}[-/, ]+(?P<a>00)"),
 ]
 _CLOCK = (
-    r"(?P<h>00?)(?:(?P<mark>[:h.-]?)(?P<m>00)(?:(?P=mark)(?P<s>00)(?:[.,]0+)?)?)?"
+    r"(?P<h>00?)(?:(?P<mark>[:h. -]?)(?P<m>00)(?:(?P=mark)(?P<s>00)(?:[.,]0+)?)?)?"
     r" ?(?P<half>[ap]\.?m\.?)?"
 )
 _ZONE = r" ?(?P<zone>[a-z]{1,5})? ?(?:(?P<sign>[-+])(?P<zh>00?)(?::?(?P<zm>00))?)?"
@@ -65,7 +65,7 @@ def _study(pattern: str, clock_only: bool) -> tuple[int, re.Match[str]] | None:
         [(YEAR_FIRST, _CLOCK)]
         if clock_only
         else [
-            (style, rf"(?:[^\W\d_]{{2,10}}\.?,? )??{date}(?:[-t_:, ]*{_CLOCK})?")
+            (style, rf"(?:[^\W\d_]{{2,10}}\.?,? )??{date}(?:[-t_:,. ]*{_CLOCK})?")
             for style, date in _DATES
         ]
     )

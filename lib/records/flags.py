@@ -9,10 +9,10 @@ from lib.records import columns
 
 _GOOD = (
     r"good|\bok\b|pass|\bvalid|accept|approved|verified|correct\b|\bgut\b|\bbon(ne)?\b|buen|\bgoed\b"
-    r"|no qc|not evaluated|unchecked|changed"
+    r"|no qc|no quality|normal|not evaluated|unchecked|changed"
 )
 _BAD = (
-    r"bad|fail|suspect|doubt|erron|error|invalid|reject|missing|question|spike|interpol|schlecht"
+    r"bad|fail|suspect|doubt|erron|error|invalid|reject|missing|question|spike|wrong|hiaat|interpol|schlecht"
     r"|mauvais|malo|not (good|ok)|incorrect"
 )
 
@@ -64,7 +64,7 @@ def good_flags(
     if None not in verdicts.values():
         return found - {flag for flag, good in verdicts.items() if not good}
     if not legend:
-        if len(found) == 1 and found <= {"0", "1"}:
+        if len(found) == 1 and not found & {"3", "4", "9"}:
             return found
         # The IOC scale, which OceanSITES and QARTOD share: 1 is good, 3 doubtful, 4 bad, 9 missing.
         usual = counts.most_common(1)[0][0] == "1" and found <= {"", *"0123456789"}

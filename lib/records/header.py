@@ -7,7 +7,7 @@ from lib.messages import InputError
 from lib.records.layout import WHOLE_LINE, Layout, is_comment, split
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|-*|\d+[sdn]|[cm]?m|met(er|re)s?|ft|feet|s|secs?|seconds?|deg\w*( \w+)?|°\w?|%|1"
+    r"[(\[].*[)\]]|-*|\d+[sdn]|[cm]?m|h|met(er|re)s?|ft|feet|s|secs?|seconds?|deg\w*( \w+)?|°\w?|%|1"
     r"|[\w³^]+/\w+|m3? s-1|[hk]pa|mb(ar)?|kn(ots)?|kts?|n?mi|utc|gmt|yr|mo|dy|hr|mn|ts|rn|avg|smp"
     r"|[ymdhs]{2,4}([-/: .t]+[ymdhs]{2,4})+|.* since .*",
     re.I,
@@ -39,7 +39,10 @@ def _joined(cells: Sequence[str], glue: str) -> list[str]:
 
 def _labels(line: str, layout: Layout) -> list[str] | None:
     """The line's cells, if they can be matched one to one with the columns."""
+    placed = _by_position(line, layout) if layout.delimiter is None else []
     line, width = re.sub(r"^\s*[#%!]+ ?", "", line), len(layout.kinds)
+    if re.match(r"\s*\w{1,2}\s+[-=:]\s", line):  # a legend, such as "5 - missing value"
+        return None
     cells = split(line, layout.delimiter)
     if layout.delimiter is None:
         options = [
@@ -57,7 +60,32 @@ def _labels(line: str, layout: Layout) -> list[str] | None:
         if layout.kinds[-1] == "missing":
             options.append([*cells, ""])
     options.append(["", *cells] if '"' in line else [])  # R leaves its row names unlabelled
-    return next((option for option in options if len(option) == width), None)
+    return next((option for option in [*options, placed] if len(option) == width), None)
+
+
+def _by_position(line: str, layout: Layout) -> list[str]:
+    """In aligned text, the word above each column, if most columns have one and it is no prose."""
+    words = list(re.finditer(r"[^\s#%!]+", line))
+    found = [
+        [word[0] for word in words if word.start() < cell.end() and cell.start() < word.end()]
+        for cell in re.finditer(r"\S+", layout.first_line)
+    ]
+    aligned = len(re.findall(r"\S {2,}", line)) > 1 and max(map(len, found)) == 1
+    return (
+        ["".join(one) for one in found]
+        if aligned and 3 * sum(map(len, found)) > 2 * len(found)
+        else []
+    )
+
+
+def _declared(lines: Sequence[str], width: int) -> list[str] | None:
+    """Labels given one to a line, as in "# Column 3: wave height (m)"."""
+    pairs = re.findall(r"(?im)^\W*col(?:umn)?\.? ?(\d+)\W+(.+?)\s*$", "\n".join(lines))
+    return (
+        [label for _, label in pairs]
+        if [int(n) for n, _ in pairs] == list(range(1, width + 1))
+        else None
+    )
 
 
 def _check_not_a_value(above: Sequence[tuple[int, str]], name: str) -> None:
@@ -77,10 +105,10 @@ def read_header(lines: Sequence[str], layout: Layout, name: str) -> tuple[list[s
     above = [(i, line) for i, line in enumerate(lines[: layout.start]) if re.search(r"\w", line)]
     if above and layout.delimiter == WHOLE_LINE:
         _check_not_a_value(above, name)
-    labels = units = None
-    for _, line in reversed(above[-5:]):
+    labels, units = _declared(lines[: layout.start], len(layout.kinds)), None
+    for _, line in reversed([] if labels else above[-5:]):
         cells = _labels(line, layout)
-        plain = split(line.lstrip("#%! "), layout.delimiter)
+        plain = split(re.sub(r"\[ +\]", "[]", line.lstrip("#%! ")), layout.delimiter)
         if sum(bool(_UNIT.fullmatch(cell)) for cell in plain) > 0.6 * len(plain):
             cells = plain if len(plain) == len(layout.kinds) else cells
             units = cells if cells and not re.fullmatch(r"\d+[sdn]|Avg|Smp", cells[-1]) else units

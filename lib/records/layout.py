@@ -38,6 +38,7 @@ class Layout:
     delimiter: str | None
     start: int
     kinds: list[Kind]
+    first_line: str
     rows: list[list[str]]  # a sample, padded to the number of columns
 
 
@@ -143,4 +144,4 @@ def find_layout(lines: Sequence[str], name: str, decimal: str | None) -> Layout:
             kinds[index] = next(
                 (kind_of(r[index]) for r in rows if kind_of(r[index]) != kind), kind
             )
-    return Layout(delimiter, start, kinds, rows)
+    return Layout(delimiter, start, kinds, lines[min(start, len(lines) - 1)], rows)

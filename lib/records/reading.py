@@ -1,6 +1,7 @@
 """From a site's source, of any kind, to its storm peaks."""
 
 import os
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -33,7 +34,7 @@ def read_site(
     time_column: str | int | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
-    missing: Sequence[float] | None = None,
+    missing: Sequence[float | str] | None = None,
     flag_column: str | int | None = None,
     good_flags: Sequence[Any] | None = None,
     sheet: str | None = None,
@@ -82,8 +83,10 @@ def read_site(
         if value is not None and value not in allowed:
             raise InputError(f"{option} must be {' or '.join(map(repr, allowed))}, not {value!r}.")
     flags = None if good_flags is None else np.atleast_1d(good_flags).tolist()
-    hints = Hints(column, time_column, flag_column, flags, date_order, decimal, sheet, lat, lon)
-    codes = None if missing is None else np.atleast_1d(as_floats(missing, "missing")).tolist()
+    codes, blanks = split_missing(missing)
+    hints = Hints(
+        column, time_column, flag_column, flags, date_order, decimal, sheet, lat, lon, blanks
+    )
     paths = [source] if isinstance(source, str | os.PathLike) else source
     if not isinstance(paths, list | tuple):
         site = site_from(_from_object(source, hints), kind, codes, storm_level, storm_gap)
@@ -106,6 +109,16 @@ def read_site(
     return replace(
         with_rate(site, years, peaks_per_year), units=units or site.units, name=name or site.name
     )
+
+
+def split_missing(missing: Any) -> tuple[list[float] | None, list[str] | None]:
+    """The user's missing codes as numbers and as words. An empty list of numbers keeps them all."""
+    if missing is None:
+        return None, None
+    given = [str(one) for one in np.atleast_1d(np.array(missing, dtype=object))]
+    numbers = [one for one in given if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", one)]
+    words = [one for one in given if one not in numbers]
+    return None if words and not numbers else list(map(float, numbers)), words or None
 
 
 def with_rate(site: Site, years: float | None, peaks_per_year: float | None) -> Site:

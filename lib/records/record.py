@@ -26,6 +26,7 @@ class Hints:
     sheet: str | None = None
     lat: float | None = None
     lon: float | None = None
+    blanks: Sequence[str] | None = None  # words that stand for a missing value
 
 
 @dataclass
@@ -62,7 +63,11 @@ class Record:
         tidied, present = [flags.tidy(name) for name in names], ~np.isnan(self.values)
         counts: Counter[str] = Counter()
         for name, count in zip(
-            tidied, np.bincount(which[present], minlength=len(tidied)).tolist(), strict=True
+            tidied,
+            np.bincount(
+                which[present & ~looks_like_code(self.values)], minlength=len(tidied)
+            ).tolist(),
+            strict=True,
         ):
             counts[name] += count
         if not +counts:

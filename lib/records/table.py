@@ -22,7 +22,7 @@ class Table:
     """The columns of a text file: their ``labels``, ``units``, ``kinds`` and a ``sample`` of each."""
 
     def __init__(self, data: bytes, name: str, decimal: str | None, notes: list[str]) -> None:
-        self.name = name
+        self.name, self.footer = name, ""
         self._data = as_utf8(data, name, notes)
         if re.fullmatch(rb"\s*([-+.\deE]+([,;\t ] *|\s*$)){20,}", self._data[: _BLOCK_BYTES * 4]):
             self._data = re.sub(rb"[,;\t ] *", b"\n", self._data)  # all the values on one line
@@ -57,6 +57,7 @@ class Table:
         end = len(data)
         while end > start and data[end - 1] in b"\n \t":
             end -= 1
+        end = self._before_footer(end)
         while start < end:
             stop = data.find(b"\n", start + _BLOCK_BYTES, end)
             stop = end if stop < 0 else stop
@@ -68,6 +69,19 @@ class Table:
             else:
                 yield self._by_line(block.decode(), line, columns)
             start, line = stop + 1, line + count
+
+    def _before_footer(self, end: int) -> int:
+        """Where the rows of a dated table end, if a few lines such as "Total" or "(12 rows)" follow."""
+        stop = end
+        for _ in range(12 if "date" in self.kinds else 0):
+            start = self._data.rfind(b"\n", self._offset, stop)
+            line = self._data[start + 1 : stop].decode()
+            if start < 0 or re.search(r"\d[-/.:]\w+[-/.:]\d|\d{8}|^[\s\"']*\d|\d:\d\d", line):
+                if stop < end:
+                    self.footer = " ".join(self._data[stop:end].decode().split())
+                return stop
+            stop = start
+        return end
 
     def _by_line(self, text: str, first: int, columns: Sequence[int]) -> Block:
         numbers, rows, width = [], [], len(self.kinds)
@@ -88,7 +102,7 @@ class Table:
     def _mended(self, line: str, cells: list[str], where: str) -> list[str]:
         """Match the cells of a short or long row to the columns, if that is safe."""
         width = len(self.kinds)
-        if len(cells) > width and not any(cells[width:]):
+        if len(cells) > width and not (any(cells[width:]) and "number" in map(kind_of, cells)):
             return cells[:width]
         if len(cells) < width and self.delimiter is not None:
             alike = zip(map(kind_of, cells), self.kinds, strict=False)

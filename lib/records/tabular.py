@@ -1,5 +1,7 @@
 """A record from a table of text."""
 
+import re
+
 import numpy as np
 
 from lib.arrays import Array
@@ -22,6 +24,16 @@ def _value_column(table: Table, taken: set[int], hints: Hints) -> int:
     ]
     numeric = numeric or [i for i in free if table.kinds[i] == "missing"]
     kept = [i for i in numeric if not table.counts_rows(i)] or numeric
+    # A constant, or a 0 and a 1, is no rival to a measurement.
+    varied = [
+        i for i in kept if len(set(table.sample[i])) > 3 or columns.is_wave_height(table.labels[i])
+    ]
+    steady = all(
+        table.kinds[i] == "number"
+        and not any(re.fullmatch(r"-?9{2,4}(\.\d+)?|", c) for c in table.sample[i])
+        for i in set(kept) - set(varied)
+    )
+    kept = varied if varied and steady else kept
     return columns.choose_values({i: table.title(i) for i in kept}, table.name)
 
 
@@ -56,13 +68,17 @@ def read_table(data: bytes, name: str, hints: Hints) -> Record:
         block = dict(zip(wanted, found, strict=True))
         decimal = decimal or cells.decimal_mark(distinct(block[value])[0], table.delimiter, name)
         parts["lines"].append(lines.astype(np.int32))
-        parts["values"].append(cells.to_numbers(block[value], lines, decimal or ".", name))
+        parts["values"].append(
+            cells.to_numbers(block[value], lines, decimal or ".", name, hints.blanks or ())
+        )
         if clock:
             parts["times"].append(clock.fields(block, lines))
         if flag is not None:
             names, which = distinct(block[flag])
             numbers = [flag_names.setdefault(cell, len(flag_names)) for cell in names]
             parts["flags"].append(np.array(numbers, dtype=np.int32)[which])
+    if table.footer.strip(",; "):
+        notes.append(f"The lines after the last date were left out: {table.footer[:80]}")
     if decimal == ",":
         notes.append("Commas were read as decimal marks.")
     variable, units = name_and_units(table.labels[value])[0], table.units[value]

@@ -13,7 +13,7 @@ from lib.records.calendars import DAY
 from lib.records.table import Table
 
 _PARTS = {
-    "year": r"yy|yyyy|y|yr|year|jahr|annee|an|ano|anno|jaar|ar|aar|vuosi|年",
+    "year": r"yy|yyyy|aa|aaaa|jjjj|y|yr|year|jahr|annee|an|ano|anno|jaar|ar|aar|vuosi|年",
     "month": r"mm|mo|mon|mth|month|m|monat|mois|mes|mese|maand|maned|manad|月",
     "day": r"dd|dy|d|day|tag|jour|dia|giorno|dag|日",
     "day of year": r"doy|jday|yday|julian day|day of year",
@@ -227,16 +227,10 @@ def _roles(table: Table, wanted: int | None) -> dict[str, int]:
         if "clock" in kinds:
             return {"date": column, "clock": kinds.index("clock")}
         following = _sample(table, min(column + 1, len(kinds) - 1))
-        if (
-            not any(table.labels)
-            and len(set(numeric) - {column}) > 1
-            and not (following % 1 != 0).any()
-        ):
-            return (
-                {"date": column, "hour": column + 1}
-                if following.max() <= 2400 and following.min() < 24
-                else {"date": column}
-            )
+        unnamed = columns.words(table.labels[min(column + 1, len(kinds) - 1)]) in ("", "time")
+        hours = not (following % 1 != 0).any() and following.min() < 24 and following.max() <= 2400
+        if unnamed and hours and len(set(numeric) - {column}) > 1:
+            return {"date": column, "hour": column + 1}
         return {"date": column} | {
             role: parts[role] for role in ("hour", "minute", "second") if role in parts
         }

@@ -34,8 +34,8 @@ def _numbers(value: Any) -> list[float]:
     return numbers
 
 
-def _codes(value: Any) -> list[float]:
-    return [] if value in ([], "none") else _numbers(value)
+def _codes(value: Any) -> list[str]:
+    return [] if value == "none" else [word for word in _words(value) if word]
 
 
 def _words(value: Any) -> list[str]:
@@ -78,7 +78,10 @@ OPTIONS = {
         "read", _one_of("dmy", "mdy", "ymd"), "dmy|mdy|ymd", "The order of day, month and year."
     ),
     "missing": Option(
-        "read", _codes, "A,B|none", "More missing codes, or none to keep every number."
+        "read",
+        _codes,
+        "A,B|none",
+        "More numbers or words for a missing value, or none to keep every number.",
     ),
     "flag_column": Option("read", str, "NAME", "The column of quality flags."),
     "good_flags": Option("read", _words, "A,B|all", "The flags whose values to keep."),

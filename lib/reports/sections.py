@@ -132,7 +132,7 @@ def settings(job: Job) -> Piece:
     results, fit = job.results, job.fit
     words = ["stormpeaks", "report", *job.sources]
     for name, value in job.options.items():
-        many = value if isinstance(value, list) else [value]
+        many = (value or ["none"]) if isinstance(value, list) else [value]
         words += [
             flag(name),
             ",".join(f"{v:.12g}" if isinstance(v, float) else str(v) for v in many),

@@ -79,6 +79,18 @@ LAYOUTS = {
         "time,Hs\n",
         SERIES.tz_localize("UTC").tz_convert("Europe/Berlin"),
     ),
+    "SWAN": rows("{t:%Y%m%d.%H%M%S} {v:9.5f} 1.2", "%  Time  Hsig  Hswell\n%  [ ]  [m]  [m]\n%\n"),
+    "spaced date": rows("{t:%Y %m %d %H}\t{v}\t7.5", "Fecha\tAltura Signif. (m)\tPeriodo\n"),
+    "declared columns": rows(
+        "{t:%Y/%m/%d %H:%M:%S} {v} 1 1",
+        "# COLUMN 1 Date\n# COLUMN 2 Time\n# COLUMN 3 Level\n# COLUMN 4 Level QC flag\n"
+        "# COLUMN 5 Use\n# 1 - correct value\n# 5 - missing value\n",
+    ),
+    "blank columns": rows(
+        "{t:%Y %m %d %H} {v:5.2f}         {t.day:5.1f}",
+        "YEAR MO DY HR   Hs   Depth    Tp\n  UTC           m     m      sec\n",
+    ),
+    "footer": ISO + ",\nMean,1.81\n(2920 rows)\n",
     "reversed": rows("{t},{v}", "time,Hs\n", SERIES[::-1]),
     "repeated": ISO + ISO,
     "with an index": SERIES.reset_index().to_csv(),
@@ -161,6 +173,13 @@ def test_python_objects():
         SERIES.tz_localize("UTC").tz_convert("Asia/Tokyo"),
     ):
         check(source)
+
+
+def test_words_for_missing_values(saved):
+    path = saved(ISO + "1991-01-01 00:00:00,Ice\n1991-01-01 03:00:00,,M\n")
+    with pytest.raises(InputError, match="--missing"):
+        read_site(path)
+    check(path, missing=["Ice"])
 
 
 def test_ambiguous_dates_name_their_option(saved):

@@ -19,7 +19,7 @@ from lib.messages import InputError
 from lib.records import netcdf
 from lib.records.calendars import DAY
 from lib.records.peaks import site_from
-from lib.records.reading import with_rate
+from lib.records.reading import split_missing, with_rate
 from lib.records.record import Hints, join
 from lib.reports.batch.engine import Fault, Task, attempt
 from lib.reports.batch.rows import Row, level_key, row_of
@@ -74,7 +74,13 @@ def _analyse_block(paths: list[str], options: dict[str, Any], block: Block) -> l
                 for one, values, marks in parts
             ]
         )
-        site = site_from(record, *map(options.get, ("kind", "missing", "storm_level", "storm_gap")))
+        site = site_from(
+            record,
+            options.get("kind"),
+            split_missing(options.get("missing"))[0],
+            options.get("storm_level"),
+            options.get("storm_gap"),
+        )
         site = with_rate(
             replace(site, units=options.get("units", site.units)),
             options.get("years"),
