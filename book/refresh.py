@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 
 from lib.messages import InputError
 from lib.records.datasets import NAMES, Unavailable
@@ -110,3 +111,7 @@ if __name__ == "__main__":
             site_pages(only_new)
     except InputError as error:
         sys.exit(f"Error: {error}")
+    except CellExecutionError as error:
+        sys.exit(
+            f"A cell of {path.name} failed, and its outputs are unchanged. {error.ename}: {error.evalue}"
+        )

@@ -74,6 +74,11 @@ def _storms(
         raise InputError(
             f"The storm gap of {hours:g} h is shorter than the record's time step. Lengthen --storm-gap."
         )
+    if series.values.min() == facts["maximum"]:
+        raise InputError(
+            f"{record.name}: the data are constant at {facts['maximum']:g}. Check that this "
+            "is the right column."
+        )
     if level is not None and level >= facts["maximum"]:
         raise InputError(
             f"The storm level {level:g} is at or above the maximum, {facts['maximum']:g}. "

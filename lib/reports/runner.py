@@ -11,6 +11,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbconvert import HTMLExporter
 from papermill.iorw import load_notebook_node
 
+from lib.messages import InputError
 from lib.reports.files import result_files, write_files
 from lib.reports.job import Job
 
@@ -32,14 +33,21 @@ class ThisPython(AsyncKernelManager):
 def execute(job: Job) -> Any:
     """The report notebook, run with a job's sources and options as its parameters."""
     source = job.sources[0] if len(job.sources) == 1 else job.sources
-    notebook = papermill.execute_notebook(
-        load_notebook_node(str(NOTEBOOK)),
-        None,
-        parameters={"source": source, **job.options},
-        kernel_manager_class=ThisPython,
-        progress_bar=False,
-        start_timeout=180,
-    )
+    try:
+        notebook = papermill.execute_notebook(
+            load_notebook_node(str(NOTEBOOK)),
+            None,
+            parameters={"source": source, **job.options},
+            kernel_manager_class=ThisPython,
+            progress_bar=False,
+            start_timeout=180,
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename not in ("InputError", "Unavailable"):
+            raise
+        raise InputError(
+            f"The report reads its source again, and that failed: {error.evalue}"
+        ) from None
     notebook.metadata.papermill.pop("input_path", None)
     return notebook
 

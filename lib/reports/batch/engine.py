@@ -18,6 +18,14 @@ from lib.records.datasets import Unavailable
 
 Task = Callable[[], Any]
 _ALONE = threading.Lock()
+# By default a Dask worker profiles itself, and hands memory back to the system after each small
+# array, only to fault it in again. Both slow this work.
+_LOCAL = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+}
 _threads = cache(ThreadpoolController)
 
 
@@ -57,12 +65,14 @@ def outcomes(
         yield from ((index, _perform(task, __version__)) for index, task in enumerate(tasks))
         return
     try:
-        from dask import distributed
+        from dask import config, distributed
     except ImportError:
         raise InputError(
             '--jobs and --scheduler need Dask. In the checkout, run: pip install ".[dask]"'
         ) from None
     with ExitStack() as stack:
+        if not scheduler:
+            stack.enter_context(config.set(_LOCAL))
         place = scheduler or stack.enter_context(
             distributed.LocalCluster(
                 n_workers=min(jobs, len(tasks)),

@@ -90,7 +90,10 @@ def _analyse_block(paths: list[str], options: dict[str, Any], block: Block) -> l
 
     found = [attempt(partial(point, index)) for index in range(len(parts[0][1]))]
     return [
-        {"status": "failed", "error": one.cause} if isinstance(one, Fault) else one for one in found
+        {"status": "failed", "error": one.cause.removeprefix(f"{parts[0][0].name}: ")}
+        if isinstance(one, Fault)
+        else one
+        for one in found
     ]
 
 

@@ -84,7 +84,10 @@ class SiteWork:
         """Keep the task's files. The stamp goes first and returns last, to mark the folder whole."""
         if isinstance(outcome, Fault):
             status = "skipped" if outcome.unavailable and skip_unavailable else "failed"
-            self._row |= {"status": status, "error": outcome.cause}
+            self._row |= {
+                "status": status,
+                "error": outcome.cause.removeprefix(f"{self._entry.name}: "),
+            }
             if self._folder.is_dir():  # results of other inputs must not pass for this run's
                 aside = self._folder.parent.with_name("outdated") / self._folder.name
                 shutil.rmtree(aside, ignore_errors=True)
