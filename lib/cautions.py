@@ -9,7 +9,7 @@ import numpy as np
 from lib.independence import rank_tests
 from lib.messages import AccuracyWarning, Notice
 from lib.model.priors import Cauchy
-from lib.tables import percent
+from lib.tables import level, percent
 from lib.thresholds.candidates import ADVISED_EXCESSES
 from lib.thresholds.cross_validation import TOLERANCE
 
@@ -84,7 +84,8 @@ def _tail(fit: "Analysis") -> Iterator[Notice]:
         yield Notice(
             "uncertain_tail",
             f"The tail is so heavy or uncertain that long horizons may be implausible: the return "
-            f"level grows from {near:.3g} at 100 years to {far:.3g} at 10,000. {cure}",
+            f"level grows from {level(near, fit._spread)} at 100 years to "
+            f"{level(far, fit._spread)} at 10,000. {cure}",
         )
 
 

@@ -63,6 +63,8 @@ def discrepancy(
         100 * found.quantile, found.discrepancies.min(), "o", color=INK, mfc="none", markersize=12
     )
     ax.set_ylabel(with_units("EQD", units))
+    # One wild resample at a high threshold must not flatten the rest.
+    ax.set_ylim(0, min(ax.get_ylim()[1], 3 * np.median(found.discrepancies)))
     threshold_axis(ax, found.quantiles, found.thresholds, units)
     return ax
 

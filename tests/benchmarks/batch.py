@@ -1,5 +1,6 @@
 """Batches: 1,000 sites of 500 peaks."""
 
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -19,6 +20,21 @@ def in_process(samples):
         fit.return_level(YEARS)
         fit.return_level_posterior(YEARS).quantile(SHARES)
         fit.maximum(YEARS).quantile(SHARES)
+
+
+def two_halves(sites):
+    """The most that this machine gains from a second process: two commands that share nothing."""
+    header, *rows = sites.read_text().splitlines()
+    running = []
+    for half in (0, 1):
+        (listing := sites.with_name(f"half{half}.csv")).write_text(
+            "\n".join([header, *rows[half::2]])
+        )
+        command = [COMMAND, "batch", listing, "--out", listing.with_suffix(""), "--no-reports"]
+        running.append(
+            subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        )
+    assert [one.wait() for one in running] == [0, 0]
 
 
 def main():
@@ -53,3 +69,5 @@ def main():
             unit="times faster",
             detail=f"{two:.0f} s",
         )
+        apart = seconds(lambda: two_halves(sites), repeats=1)[0]
+        print(f"For comparison, two separate commands on half each: {one / apart:.2f} times faster")
