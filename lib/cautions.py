@@ -1,13 +1,12 @@
 """The checks behind a result's warnings. Each says what is wrong and what to do about it."""
 
-import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lib.independence import rank_tests
-from lib.messages import AccuracyWarning, Notice
+from lib.messages import Notice, roughly
 from lib.model.priors import Cauchy
 from lib.tables import level, percent
 from lib.thresholds.candidates import ADVISED_EXCESSES
@@ -71,8 +70,7 @@ def _thresholds(fit: "Analysis") -> Iterator[Notice]:
 
 
 def _tail(fit: "Analysis") -> Iterator[Notice]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # this check needs one digit
+    with roughly():  # this check needs one digit
         near, far = fit.return_level([100, 10_000])
     typical = np.median(fit.peaks)
     if far - typical > IMPLAUSIBLE_GROWTH * (near - typical) or np.isinf(far):

@@ -1,5 +1,7 @@
 """The errors and warnings that the package shows to its user."""
 
+import warnings
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 
@@ -9,6 +11,11 @@ class InputError(ValueError):
 
 class AccuracyWarning(UserWarning):
     """A number was computed less accurately than the package promises."""
+
+
+def roughly() -> AbstractContextManager[None]:
+    """Silence accuracy warnings, for a plot or a check that needs only a few digits."""
+    return warnings.catch_warnings(action="ignore", category=AccuracyWarning)
 
 
 @dataclass(frozen=True)

@@ -92,9 +92,14 @@ class Mixture:
         tails, densities = zip(*(part.tail(levels, density) for part in self.parts), strict=True)
         return np.tensordot(self.weights, tails, 1), self.weights @ np.array(densities)
 
+    @property
+    def least(self) -> float:
+        """The level below which nothing lies."""
+        return min(part.least for part in self.parts)
+
     def above(self, levels: Array) -> Array:
         """The probability above each level."""
-        sure = levels < min(part.least for part in self.parts)
+        sure = levels < self.least
         return np.where(sure, 1.0, np.clip(self.tail(levels)[0][0], 0, 1))
 
     def invert(self, tails: Array) -> tuple[Array, Array]:
@@ -123,7 +128,7 @@ class Mixture:
 
     def _levels(self, tails: Array, start: Array) -> tuple[Array, Array, Array]:
         """The levels, their errors, and those as multiples of the tolerance."""
-        least = min(part.least for part in self.parts)
+        least = self.least
         levels, variants, density = _solve(self.tail, tails, start, least, self.unit)
         errors = error_of(variants, self.parts[0].sampled) / np.maximum(density, 1e-300)
         errors = np.maximum(errors, self.weights @ [part.roughness(levels) for part in self.parts])
@@ -206,7 +211,7 @@ class Distribution:
 
     def sf(self, level: ArrayLike) -> Any:
         """The probability of a value above ``level``."""
-        return self._each(as_floats(level, "level"), lambda m, z: m.above(z))
+        return self._each(as_floats(level, "level"), Mixture.above)
 
     def cdf(self, level: ArrayLike) -> Any:
         """The probability of a value at or below ``level``."""

@@ -212,9 +212,8 @@ class ReturnLevel(_Level):
 
         a, b = self._posterior._beta
         share = np.maximum(share, 1e-100)
-        rest = np.clip(
-            (1 - self._chance) / share, 1e-300, 1 - 1e-16
-        )  # the level is higher if 1 - p is less
+        # The level is higher if 1 - p is less than this.
+        rest = np.clip((1 - self._chance) / share, 1e-300, 1 - 1e-16)
         log_density = b * np.log(rest) + (a - 1) * np.log1p(-rest) - special.betaln(a, b)
         return special.betainc(b, a, rest) + 0 * at_threshold, np.exp(log_density) / share
 

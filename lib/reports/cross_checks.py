@@ -1,11 +1,10 @@
 """The section of a site report that sets other methods beside the chosen one."""
 
-import warnings
 from typing import Any
 
 from lib import tables
 from lib.analysis import WEIGHTINGS, analyse
-from lib.messages import AccuracyWarning, InputError
+from lib.messages import InputError, roughly
 from lib.prediction.predictor import Predictor
 from lib.reports import html
 from lib.reports.html import Piece
@@ -36,8 +35,7 @@ def other_methods(job: Job) -> Piece:
         )
     except InputError as error:
         note = str(error)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)
+    with roughly():
         rows = [
             [
                 name,

@@ -1,13 +1,11 @@
 """The sections of a site report that say how a record became storm peaks."""
 
-import warnings
-
 import numpy as np
 
 from lib import plots, tables
 from lib.analysis import analyse
 from lib.independence import rank_tests
-from lib.messages import AccuracyWarning, InputError
+from lib.messages import InputError, roughly
 from lib.records.calendars import month_of
 from lib.records.storms import Series
 from lib.reports import html
@@ -78,8 +76,7 @@ def _level_with(job: Job, series: Series, level: float, gap: float) -> float | N
     # A rate given by the user scales with the number of storms, as the record's own does.
     scale = job.fit.peaks_per_year / series.coverage.rate(np.asarray(job.site._times))
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AccuracyWarning)
+        with roughly():
             fit = analyse(
                 series.values[rows], scale * series.rate(rows), **for_stage(job.options, "fit")
             )

@@ -1,12 +1,11 @@
 """The sections of a site report. Each takes a job and returns a piece of the page."""
 
 import shlex
-import warnings
 
 import numpy as np
 
 from lib import plots, tables
-from lib.messages import AccuracyWarning
+from lib.messages import roughly
 from lib.reports import html
 from lib.reports.html import Piece
 from lib.reports.job import Job
@@ -43,8 +42,7 @@ def answer(job: Job) -> Piece:
 
 def return_levels(job: Job) -> Piece:
     """The fitted levels against the observed peaks."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # too small to see in a plot
+    with roughly():  # too small to see in a plot
         axes = plots.return_levels(job.fit, longest=max(*job.periods, 100), label=job.site.label)
     return html.figure(
         axes,
@@ -72,8 +70,7 @@ def thresholds(job: Job) -> Piece:
     fit, years = job.fit, job.periods[0]
     left, right = plots.panels(1, 2)
     plots.weights(fit, ax=left, units=job.site.units)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)
+    with roughly():
         plots.levels_by_threshold(
             fit, [years], ax=right, label=job.site.label, units=job.site.units
         )

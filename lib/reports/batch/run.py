@@ -57,9 +57,8 @@ def run_batch(
         leftover.unlink(missing_ok=True)
     finishing = engine.outcomes([work.task for work in todo], whole(jobs, "--jobs", 1), scheduler)
     if todo:
-        batch.summarize(
-            drawn=False
-        )  # if the run is killed, no earlier summary may pass for its own
+        # If the run is killed, no earlier summary may pass for its own.
+        batch.summarize(drawn=False)
     try:
         with (
             closing(finishing),
